@@ -1,0 +1,33 @@
+"""Limits on the size of input, which a host can change through the environment."""
+
+import os
+from dataclasses import dataclass
+
+from potcore.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A positive number that the environment variable `variable` overrides."""
+
+    variable: str
+    default: float
+
+    @property
+    def value(self) -> float:
+        text = os.environ.get(self.variable)
+        if text is None:
+            return self.default
+        try:
+            value = float(text)
+        except ValueError:
+            value = 0.0
+        if not 0 < value < float("inf"):
+            raise InputError(f"{self.variable} is {text!r}; set it to a positive number, such as {self.default:g}.")
+        return value
+
+
+UPLOAD_MB = Limit("POT_EXPLORER_MAX_UPLOAD_MB", 200)
+MEGAPIXELS = Limit("POT_EXPLORER_MAX_MEGAPIXELS", 120)
+POINTS = Limit("POT_EXPLORER_MAX_POINTS", 20_000_000)
+BINS = Limit("POT_EXPLORER_MAX_BINS", 10_000)
