@@ -1,0 +1,99 @@
+"""Reasons not to trust a registration, each as a sentence for the user."""
+
+import numpy as np
+
+from potcore.registration.polish import motion_jacobian
+from potcore.registration.result import Registration
+from potcore.registration.rigid import angle_between, move
+from potcore.registration.sampling import some
+from potcore.registration.scene import Scene
+from potcore.registration.search import Candidates
+
+LOW_OVERLAP = 0.3
+LOOSE_FIT = 0.9  # voxels of residual
+ALIKE = 0.9  # the runner-up's share of the best score
+FREE_MOTION = 0.008  # the weakest motion's share of the strongest one's resistance
+UNIT_RATIOS = {
+    1000.0: "millimeters and meters",
+    100.0: "centimeters and meters",
+    39.37: "inches and meters",
+    25.4: "millimeters and inches",
+    10.0: "millimeters and centimeters",
+    3.281: "feet and meters",
+    2.54: "centimeters and inches",
+}
+
+
+def _units(scene: Scene, poor_fit: bool) -> str | None:
+    source, target = scene.sizes
+    ratio = max(source, target) / min(source, target)
+    if ratio < (2.2 if poor_fit else 8):
+        return None
+    nearest = min(UNIT_RATIOS, key=lambda known: abs(np.log(ratio / known)))
+    example = f", such as {UNIT_RATIOS[nearest]}" if abs(np.log(ratio / nearest)) < 0.5 else ""
+    larger, smaller = ("source", "target") if source > target else ("target", "source")
+    return (
+        f"The {larger} is {float(f'{ratio:.3g}'):g} times the size of the {smaller}. They may be in different units"
+        f"{example}; a rigid motion does not scale, so convert one of them first."
+    )
+
+
+def _free_motion(result: Registration) -> str | None:
+    """Whether the matched part can slide or turn along the target without leaving it."""
+    scene = result.scene
+    points = move(result.pose, scene.source.points[some(len(scene.source.points), 800)])
+    distances, nearest = scene.target.tree.query(points, distance_upper_bound=result.curve.tolerance / scene.scale)
+    matched = np.isfinite(distances)
+    for name, scan in (("source", scene.source), ("target", scene.target)):
+        spreads = np.linalg.eigvalsh(np.cov(scan.dense.T))
+        if spreads[-2] < 1e-5 * spreads[-1]:
+            motion = "turn about" if scene.dimension == 3 else "slide along"
+            return f"The {name}'s points are collinear: it can {motion} that line, so the pose is not determined."
+    if matched.sum() < 30:
+        return None
+    points = points[matched] - points[matched].mean(axis=0)
+    points /= np.sqrt((points**2).sum(axis=1).mean())
+    stiffness = scene.target.stiffness[scene.target.voxel_of[nearest[matched]]]
+    rows = np.concatenate(stiffness @ motion_jacobian(points))
+    resistance = np.linalg.eigvalsh(rows.T @ rows)
+    spreads = np.linalg.eigvalsh(np.cov(points.T))
+    if spreads[0] < 1e-3 * spreads[-1]:
+        return (
+            "The matched part is flat (planar), so only its outline fixes the pose: it may have slid, turned or "
+            "flipped over within its plane."
+        )
+    if resistance[0] < FREE_MOTION * resistance[-1]:
+        return (
+            "The matched part is symmetric or smooth, like a sphere, a pipe or a corridor: it can slide or turn "
+            "along itself, so the pose is not determined."
+        )
+    return None
+
+
+def _rival(candidates: Candidates | None) -> str | None:
+    if candidates is None or len(candidates.scores) < 2 or candidates.scores[1] < ALIKE * candidates.scores[0]:
+        return None
+    angle = float(angle_between(candidates.poses[0], candidates.poses[1]))
+    where = f"turned by {angle:.0f}°" if angle > 5 else "shifted from this one"
+    return (
+        f"Two poses score alike: another, {where}, fits about as well. The shape may be symmetric or repetitive; "
+        "check by eye, or give a starting pose."
+    )
+
+
+def doubts(result: Registration, candidates: Candidates | None) -> tuple[str, ...]:
+    """Every reason for doubt about a finished registration, the gravest first."""
+    scene, curve = result.scene, result.curve
+    loose = curve.at(curve.suggested_alpha) > LOOSE_FIT * scene.voxel * scene.scale
+    low = curve.suggested_alpha < LOW_OVERLAP
+    found = [_units(scene, loose or low)]
+    if loose:
+        remedy = "They may show different things, or be mirror images." if candidates else "Try the search."
+        found.append(f"The clouds fit poorly: little of their surfaces overlap at this pose. {remedy}")
+    elif low:
+        found.append(
+            f"Low overlap: only {curve.suggested_alpha:.0%} of the smaller cloud is matched, so a wrong pose could "
+            "fit as well. Check by eye, or crop both clouds to what they share."
+        )
+    found += [_free_motion(result), _rival(candidates)]
+    return tuple(sentence for sentence in found if sentence)

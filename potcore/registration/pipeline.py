@@ -1,0 +1,103 @@
+"""The stages in order: search, the transport loop, polish."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from potcore.problem import Problem
+from potcore.registration.doubts import doubts
+from potcore.registration.loop import transport_loop
+from potcore.registration.polish import polish_pose
+from potcore.registration.result import Registration, Stage
+from potcore.registration.rigid import checked_pose
+from potcore.registration.scene import Scene, prepare
+from potcore.registration.search import Candidates, pose_scores, search_poses
+from potcore.registration.settings import Settings
+from potcore.result import Result
+from potcore.solvers import iterate, solve
+
+
+def register(source: Any, target: Any, **options: Any) -> Registration:
+    """The rigid motion that takes `source` onto `target`, as `.transform`, and their overlap, as `.alpha`.
+
+    Each cloud is an (n, 3) or (n, 2) array, or what `read_cloud` returns. The options are the fields of `Settings`:
+    `alpha`, `method`, `epsilon`, `start` and more. Read `.warnings` before relying on the result.
+    """
+    settings = Settings(**options)
+    started = time.perf_counter()
+    for result in registration_steps(prepare(source, target), settings, started=started):
+        if result.status != "running":
+            break
+    return result
+
+
+def _solve_at_once(problem: Problem, method: str, **options: Any) -> Iterator[Result]:
+    yield solve(problem, method, **options)
+
+
+def registration_steps(
+    scene: Scene,
+    settings: Settings,
+    *,
+    live: bool = False,
+    candidates: Candidates | None = None,
+    cancel: threading.Event | None = None,
+    started: float | None = None,
+) -> Iterator[Registration]:
+    """The registration at the start, after each stage and round, and if `live` also during each round's solve.
+
+    `candidates` is the outcome of an earlier search of this scene. Time spent suspended is not counted.
+    """
+    clock = time.perf_counter() if started is None else started
+    given = np.eye(scene.dimension + 1)
+    if not isinstance(settings.start, str):
+        given = checked_pose(settings.start, scene.dimension)
+    result = Registration(scene, (), scene.from_files(given), 1.0 if settings.balanced else settings.alpha)
+
+    def reach(name: str, pose: np.ndarray, **changes: Any) -> Iterator[Registration]:
+        """Record that stage `name` stands at `pose`, and show it."""
+        nonlocal result, clock
+        earlier = tuple(stage for stage in result.stages if stage.name != name)
+        seconds = time.perf_counter() - clock + sum(stage.seconds for stage in result.stages[len(earlier) :])
+        result = replace(result, stages=(*earlier, Stage(name, scene.to_files(pose), seconds)), pose=pose, **changes)
+        yield result
+        clock = time.perf_counter()
+
+    yield from reach("start", result.pose)
+    if settings.searches:
+        candidates = candidates or search_poses(scene)
+        yield from reach("search", candidates.poses[0])
+    before_loop, status = result.pose, "converged"
+
+    run: Callable[..., Iterator[Result]] = iterate if live else _solve_at_once
+    solver = partial(run, cancel=cancel, time_limit=settings.time_limit)
+    for progress in transport_loop(scene, result.pose, settings, solver):
+        yield from reach("transport", progress.pose, loop=progress)
+        if cancel is not None and cancel.is_set():
+            yield replace(result, status="cancelled")
+            return
+        status = "converged" if progress.settled or settings.polishes else "max_rounds"
+        if settings.time_limit is not None and result.stages[-1].seconds > settings.time_limit:
+            status = "time_limit"
+            break
+
+    notes: tuple[str, ...] = ()
+    if settings.alpha == 0:
+        notes += ("At alpha 0 nothing is transported, so the loop did not move the source.",)
+    if settings.polishes:
+        pose = result.pose
+        if settings.searches:
+            searched, looped = pose_scores(scene, np.array([before_loop, pose]))
+            pose = before_loop if looped < 0.7 * searched else pose
+            if pose is not result.pose and result.given_alpha is not None:
+                notes += (
+                    f"At alpha {result.given_alpha:.2f} the transport loop pulled the source off the pose that the "
+                    "search found, so the polish started from the search's pose. Try the suggested alpha.",
+                )
+        yield from reach("polish", polish_pose(scene, pose))
+    yield replace(result, status=status, warnings=doubts(result, candidates if settings.searches else None) + notes)

@@ -1,0 +1,139 @@
+"""Two clouds made ready for registration: checked, centered, scaled, cleaned and sampled on one voxel size."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from potcore.arrays import Array, finite_array
+from potcore.errors import InputError
+from potcore.registration.rigid import make_pose
+from potcore.registration.sampling import Indices, common_voxel_size, distinct, sample_surface, some, voxel_means
+
+DENSE_POINTS = 16_000  # no stage looks at more, so time does not grow with the size of the files
+SEARCH_POINTS = {2: 400, 3: 1300}  # voxels of the smaller cloud, by dimension
+NEIGHBORS = {2: 7, 3: 14}  # voxels that define a normal
+SPARSE_MESH = 5000  # a mesh with fewer vertices is sampled on its surface
+
+
+@dataclass(frozen=True)
+class Scan:
+    """One cloud in its working frame: its own center at the origin, in units of the scene's scale."""
+
+    dense: Array  # original points, without strays
+    strays: Array  # isolated points, set aside
+    tree: KDTree  # over `dense`
+    voxel_of: Indices  # for each dense point, its row of `points`
+    points: Array  # voxel centroids
+    normals: Array  # of either sign
+    stiffness: Array  # (n, d, d): |stiffness @ offset| counts an offset across the surface, and hardly one along it
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Both scans, and the way between their working frames and the files' own."""
+
+    source: Scan
+    target: Scan
+    source_center: Array
+    target_center: Array
+    sizes: tuple[float, float]  # in the files' units, the radius that holds nine tenths of each cloud
+    voxel: float
+
+    @property
+    def scale(self) -> float:
+        return max(self.sizes)
+
+    @property
+    def dimension(self) -> int:
+        return len(self.source_center)
+
+    @property
+    def source_is_smaller(self) -> bool:
+        """By area. Alpha is a share of the smaller cloud."""
+        return len(self.source.points) <= len(self.target.points)
+
+    def to_files(self, pose: Array) -> Array:
+        """A pose between the working frames, as a transform between the files' frames."""
+        rotation = pose[:-1, :-1]
+        return make_pose(rotation, self.scale * pose[:-1, -1] + self.target_center - rotation @ self.source_center)
+
+    def from_files(self, transform: Array) -> Array:
+        rotation = transform[:-1, :-1]
+        shift = transform[:-1, -1] + rotation @ self.source_center - self.target_center
+        return make_pose(rotation, shift / self.scale)
+
+
+def cloud_points(cloud: Any, name: str) -> Array:
+    """The points of an array, or of what `read_cloud` returns."""
+    points = finite_array(getattr(cloud, "points", cloud), name, ndim=2)
+    if points.shape[1] not in (2, 3):
+        raise InputError(f"{name} has shape {points.shape}; give one row for each point, with 2 or 3 columns.")
+    return points
+
+
+def _dense_sample(cloud: Any, name: str) -> Array:
+    points = cloud_points(cloud, name)
+    faces = getattr(cloud, "faces", None)
+    if faces is not None and len(faces) and len(points) < SPARSE_MESH:
+        points = sample_surface(points, faces, DENSE_POINTS)
+    sample = distinct(points[some(len(points), DENSE_POINTS)])
+    if len(sample) < DENSE_POINTS // 4 and len(points) > DENSE_POINTS:  # mostly repeats
+        sample = distinct(points)
+        sample = sample[some(len(sample), DENSE_POINTS)]
+    if len(sample) < 3:
+        raise InputError(f"{name} has only {len(sample)} distinct point(s); a pose needs at least 3.")
+    if not 1e-100 < np.ptp(sample / 2, axis=0).max() < 1e100:
+        raise InputError(f"{name} spans less than 1e-100 or more than 1e100 units; rescale it.")
+    return sample
+
+
+def _local_shape(neighborhoods: Array) -> tuple[Array, Array]:
+    """Variances, ascending, and axes, as rows, of each neighborhood in (n, k, d)."""
+    centered = neighborhoods - neighborhoods.mean(axis=1, keepdims=True)
+    variances, axes = np.linalg.eigh(centered.mT @ centered / neighborhoods.shape[1])
+    return np.maximum(variances, 0), axes.mT
+
+
+def _split_strays(points: Array) -> tuple[Array, Array]:
+    """Surface points and strays. A stray is far from its neighbors, and does not lie on a surface with them.
+
+    The second test spares the far parts of a lidar scan, which are sparse but flat.
+    """
+    if len(points) < 100:
+        return points, points[:0]
+    distances, neighbors = KDTree(points, balanced_tree=False).query(points, 7)
+    reach = distances[:, -1] / np.median(distances[:, -1])
+    sparse = np.flatnonzero(reach > 1.6)
+    variances, _ = _local_shape(points[neighbors[sparse]])
+    stray = np.linalg.norm(points, axis=1) > 20 * np.quantile(np.linalg.norm(points, axis=1), 0.9)
+    stray[sparse[variances[:, 0] > 0.02 * variances[:, -1]]] = True
+    return points[~stray], points[stray]
+
+
+def _scan(dense: Array, strays: Array, voxel: float) -> Scan:
+    points, voxel_of = voxel_means(dense, voxel)
+    count = min(NEIGHBORS[dense.shape[1]], len(points))
+    _, neighbors = KDTree(points).query(points, list(range(1, count + 1)))
+    variances, axes = _local_shape(points[neighbors])
+    variances += 1e-3 * voxel**2
+    stiffness = axes * (variances[:, :1] / variances)[:, :, None] ** 0.75
+    return Scan(dense, strays, KDTree(dense, balanced_tree=False), voxel_of, points, axes[:, 0], stiffness)
+
+
+def prepare(source: Any, target: Any) -> Scene:
+    """The scene for two clouds, each an (n, 2) or (n, 3) array or what `read_cloud` returns."""
+    samples = _dense_sample(source, "The source"), _dense_sample(target, "The target")
+    dimension = samples[0].shape[1]
+    if dimension != samples[1].shape[1]:
+        raise InputError(
+            f"The source is {dimension}-D and the target {samples[1].shape[1]}-D; choose as many columns for both."
+        )
+    centers = [np.median(sample, axis=0) for sample in samples]
+    centered = [sample - center for sample, center in zip(samples, centers, strict=True)]
+    ours, theirs = (float(np.quantile(np.linalg.norm(points, axis=1), 0.9)) for points in centered)
+    parts = [_split_strays(points / max(ours, theirs)) for points in centered]
+    count = SEARCH_POINTS[dimension]
+    voxel = common_voxel_size((parts[0][0], parts[1][0]), smaller=count, larger=3 * count)
+    return Scene(_scan(*parts[0], voxel), _scan(*parts[1], voxel), centers[0], centers[1], (ours, theirs), voxel)

@@ -1,0 +1,145 @@
+"""Finding the pose from any start: match descriptors, collect matches that agree, and test the poses they give."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from potcore.arrays import Array
+from potcore.registration.descriptors import Keypoints, describe, match
+from potcore.registration.polish import plane_step
+from potcore.registration.rigid import fit_pairs, invert, make_pose, move, rotate
+from potcore.registration.sampling import Indices, some
+from potcore.registration.scene import Scan, Scene
+
+MATCHES = 1000
+SEEDS, CONSENSUS = 200, 12
+SLACK = 1.5  # voxels by which two matches may disagree about a length
+CANDIDATES, FINALISTS = 16, 5
+PROBES = 400
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Distinct poses between the working frames, best first."""
+
+    poses: Array
+    scores: Array
+
+
+def _lengths(points: Array) -> Array:
+    points = points.astype(np.float32)
+    squares = (points**2).sum(axis=1)
+    lengths = points @ (-2 * points.T.copy())
+    lengths += squares
+    lengths += squares[:, None]
+    return np.sqrt(np.abs(lengths, out=lengths), out=lengths)
+
+
+def _consensus_poses(source: Keypoints, target: Keypoints, pairs: tuple[Indices, Indices], voxel: float) -> Array:
+    """A pose for each of many seed matches, fitted to the matches that agree with it and with each other.
+
+    A rigid motion keeps lengths and angles, so two right matches always agree. Wrong ones agree by chance, but
+    then share few other agreeing matches (second-order compatibility, Chen et al. 2022).
+    """
+    ours, theirs = source.points[pairs[0]], target.points[pairs[1]]
+    lengths = _lengths(ours)
+    cosines = [
+        np.abs(n @ n.T.copy()) for n in (source.normals[pairs[0]].astype("f"), target.normals[pairs[1]].astype("f"))
+    ]
+    agree = (np.abs(lengths - _lengths(theirs)) < SLACK * voxel) & (np.abs(cosines[0] - cosines[1]) < 0.3)
+    agree = (agree & (lengths > 2 * voxel)).astype(np.float32)
+    seeds = np.unique(np.linspace(0, 1, SEEDS) ** 1.5 * (len(ours) - 1) // 1).astype(np.intp)
+    shared = agree[seeds] * (agree[seeds] @ agree)
+    # Grow a clique from each seed: always add the best-supported match that agrees with all members so far.
+    members, weights = [seeds], [np.ones(len(seeds))]
+    for _ in range(CONSENSUS):
+        best = shared.argmax(axis=1)
+        members.append(best)
+        weights.append(shared.max(axis=1) > 0)
+        shared *= agree[best]
+    group = np.column_stack(members)
+    return fit_pairs(ours[group], theirs[group], np.column_stack(weights))
+
+
+def _agreement(poses: Array, ours: Array, theirs: Array, reach: float) -> Array:
+    """(poses, matches): 1 where a pose brings a match together, falling to 0 at `reach`."""
+    offsets = poses[:, :-1, :-1] @ ours.T + poses[:, :-1, -1:] - theirs.T
+    return np.maximum(1 - np.einsum("hdn,hdn->hn", offsets, offsets) / reach**2, 0)
+
+
+def _axis_poses(scene: Scene) -> Array:
+    """Poses that line up the principal axes, for clouds with no telling local shape."""
+    clouds = scene.source.points, scene.target.points
+    ours, theirs = (np.linalg.eigh(np.cov(points.T, bias=True))[1] for points in clouds)
+    rotations = np.array([theirs * signs @ ours.T for signs in product((1, -1), repeat=scene.dimension)])
+    rotations = rotations[np.linalg.det(rotations) > 0]
+    return make_pose(rotations, clouds[1].mean(axis=0) - rotations @ clouds[0].mean(axis=0))
+
+
+def _best_distinct(poses: Array, scores: Array, points: Array, apart: float, count: int) -> Indices:
+    """The best `count` poses, passing over any that puts `points` within `apart` of where a better one does."""
+    places = move(poses, points[some(len(points), 16)])
+    remaining, kept = np.argsort(-scores, kind="stable"), []
+    while len(remaining) and len(kept) < count:
+        kept.append(remaining[0])
+        gaps = ((places[remaining] - places[remaining[0]]) ** 2).sum(axis=2).mean(axis=1)
+        remaining = remaining[gaps > apart**2]
+    return np.array(kept)
+
+
+def _fit(poses: Array, ours: Scan, theirs: Scan, probes: int, voxel: float) -> Array:
+    chosen = some(len(ours.points), probes)
+    moved = move(poses, ours.points[chosen])
+    distances, nearest = theirs.tree.query(moved, distance_upper_bound=1.5 * voxel)
+    found = np.isfinite(distances)
+    nearest[~found] = 0
+    cell = theirs.voxel_of[nearest]
+    across = theirs.stiffness[cell] @ (theirs.points[cell] - moved)[..., None]
+    closeness = np.exp(-(across**2).sum(axis=(-2, -1)) / (2 * (0.35 * voxel) ** 2))
+    facing = (rotate(poses, ours.normals[chosen]) * theirs.normals[cell]).sum(axis=-1) ** 2
+    return (found * closeness * facing).mean(axis=1)
+
+
+def pose_scores(scene: Scene, poses: Array) -> Array:
+    """For each pose, the share of the smaller cloud that lies on the other's surface and faces the same way."""
+    if scene.source_is_smaller:
+        return _fit(poses, scene.source, scene.target, PROBES, scene.voxel)
+    return _fit(invert(poses), scene.target, scene.source, PROBES, scene.voxel)
+
+
+def _settle(scene: Scene, poses: Array, probes: int, reaches: tuple[float, ...]) -> Array:
+    """`poses` after a point-to-plane step at each reach, in voxels, which moves the smaller cloud."""
+    forward = scene.source_is_smaller
+    ours, theirs = (scene.source, scene.target) if forward else (scene.target, scene.source)
+    poses = poses if forward else invert(poses)
+    for reach in reaches:
+        poses = plane_step(poses, ours.points[some(len(ours.points), probes)], theirs, reach * scene.voxel)
+    return poses if forward else invert(poses)
+
+
+def search_poses(scene: Scene, *, transport: bool = True) -> Candidates:
+    """The best few poses of the source on the target. `transport` is passed to `match`."""
+    voxel, points = scene.voxel, scene.source.points
+    source, target = describe(scene)
+    pairs = match(source, target, MATCHES, transport=transport)
+    ours, theirs = source.points[pairs[0]], target.points[pairs[1]]
+
+    def support(poses: Array) -> Array:
+        return _agreement(poses, ours, theirs, 2.5 * voxel)
+
+    poses = _consensus_poses(source, target, pairs, voxel)
+    poses = poses[_best_distinct(poses, support(poses).sum(axis=1), points, 3 * voxel, CANDIDATES)]
+    poses = fit_pairs(ours, theirs, support(poses) + 1e-9)
+    as_stored = scene.from_files(np.eye(scene.dimension + 1))
+    poses = np.concatenate([as_stored[None], _axis_poses(scene), poses])
+
+    for probes, reaches, count in ((150, (3, 2), FINALISTS), (PROBES, (2, 1.5, 1.5), FINALISTS)):
+        poses = _settle(scene, poses, probes, reaches)
+        scores = pose_scores(scene, poses) * (support(poses).sum(axis=1) + 3) ** VOTE
+        kept = _best_distinct(poses, scores, points, 3 * voxel, count)
+        poses, scores = poses[kept], scores[kept]
+    return Candidates(poses, scores)
+
+
+VOTE = 0.3

@@ -1,0 +1,81 @@
+"""The options of a registration, checked once."""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from potcore.arrays import fraction, positive_number
+from potcore.errors import InputError
+
+STARTS = ("search", "identity")
+MOST_POINTS = 4000
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The keyword options of `register`.
+
+    alpha: the share of the smaller cloud to match, by area; None estimates it in every round.
+    method, variant, epsilon, gamma, dummy_cost: as for `solve`, with each round's costs scaled to a maximum of 1.
+        The paper variant also takes the paper's loop as printed: its costs, gamma schedule and stopping rule.
+    start: "search" finds the pose from any start, "identity" starts from the clouds as stored, and a matrix
+        starts from that transform.
+    polish: whether to end with point-to-plane steps; by default, unless `start` is "identity".
+    balanced: move all of both clouds, as ordinary optimal transport does, whatever alpha is.
+    points: about how many points of the smaller cloud the loop transports.
+    max_rounds, max_iter: limits on the rounds, and on the solver's iterations in each.
+    time_limit: seconds after which the loop ends at the pose it has.
+    """
+
+    alpha: float | None = None
+    method: str = "sinkhorn"
+    epsilon: float = 1e-2
+    variant: str = "tuned"
+    start: str | ArrayLike = "search"
+    polish: bool | None = None
+    balanced: bool = False
+    points: int = 200
+    max_rounds: int | None = None
+    max_iter: int | None = None
+    time_limit: float | None = None
+    gamma: float | None = None
+    dummy_cost: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.alpha is not None:
+            object.__setattr__(self, "alpha", fraction(self.alpha, "alpha"))
+        if isinstance(self.start, str) and self.start not in STARTS:
+            raise InputError(f"start is {self.start!r}; give 'search', 'identity' or a transform matrix.")
+        if not 3 <= positive_number(self.points, "points") <= MOST_POINTS:
+            raise InputError(f"points is {self.points}; give 3 to {MOST_POINTS:,}.")
+        if self.max_rounds is not None and not (isinstance(self.max_rounds, int) and self.max_rounds >= 0):
+            raise InputError(f"max_rounds is {self.max_rounds!r}; give a whole number, 0 or more.")
+        if self.time_limit is not None:
+            positive_number(self.time_limit, "time_limit")
+
+    @property
+    def searches(self) -> bool:
+        return isinstance(self.start, str) and self.start == "search"
+
+    @property
+    def polishes(self) -> bool:
+        if self.polish is None:
+            return not (isinstance(self.start, str) and self.start == "identity")
+        return self.polish
+
+    @property
+    def round_limit(self) -> int:
+        if self.alpha == 0 and not self.balanced:
+            return 0
+        if self.max_rounds is not None:
+            return self.max_rounds
+        if self.searches:
+            return 8 if self.polishes else 30
+        return 500 if self.variant == "paper" else 100
+
+    @property
+    def iteration_limit(self) -> int:
+        """Each round starts from the last one's plan, so a slow solver carries on where it stopped."""
+        if self.max_iter is not None:
+            return self.max_iter
+        return 100 if self.variant == "paper" else 1000
