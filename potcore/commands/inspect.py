@@ -1,0 +1,85 @@
+"""Say how a file is read: its format, size, columns, and whatever was dropped or assumed."""
+
+import argparse
+from typing import Any
+
+from potcore.io import read_cloud, read_cost, read_image, read_marginal, read_problem
+from potcore.io.formats import IMAGE_FORMATS
+from potcore.io.npy import Archive
+from potcore.io.source import opened
+
+Summary = dict[str, Any]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="an image, a point cloud, a table or a problem")
+    parser.add_argument(
+        "--as",
+        dest="kind",
+        choices=list(_KINDS),
+        help="what the file holds (default: told from the content; a table is read as a cloud)",
+    )
+    parser.add_argument("--columns", metavar="X,Y[,Z]", help="the columns that hold a cloud's coordinates")
+
+
+def run(args: argparse.Namespace) -> Summary:
+    with opened(args.file, None) as (data, format):
+        is_problem = format == "NPZ" and {"r", "c"} <= Archive(data).members.keys()
+    kind = args.kind or ("image" if format in IMAGE_FORMATS else "problem" if is_problem else "cloud")
+    return {"file": args.file, "format": format, "kind": kind, **_KINDS[kind](data, args)}
+
+
+def _image(data: bytes, args: argparse.Namespace) -> Summary:
+    picture = read_image(data, name=args.file)
+    height, width, _ = picture.pixels.shape
+    return {
+        "width": width,
+        "height": height,
+        "bits": 8 * picture.pixels.itemsize,
+        "transparency": picture.opacity is not None,
+        "notes": list(picture.notes),
+    }
+
+
+def _cloud(data: bytes, args: argparse.Namespace) -> Summary:
+    cloud = read_cloud(data, name=args.file, columns=args.columns)
+    return {
+        "points": len(cloud.points),
+        "dimensions": cloud.points.shape[1],
+        "columns": list(cloud.columns),
+        "available_columns": list(cloud.available_columns),
+        "min": cloud.points.min(axis=0).tolist(),
+        "max": cloud.points.max(axis=0).tolist(),
+        "colors": cloud.colors is not None,
+        "faces": 0 if cloud.faces is None else len(cloud.faces),
+        "notes": list(cloud.notes),
+    }
+
+
+def _numbers(data: bytes, args: argparse.Namespace) -> Summary:
+    table = (read_cost if args.kind == "cost" else read_marginal)(data, name=args.file)
+    return {
+        "shape": list(table.values.shape),
+        "min": float(table.values.min()),
+        "max": float(table.values.max()),
+        "total": float(table.values.sum()),
+        "notes": list(table.notes),
+    }
+
+
+def _problem(data: bytes, args: argparse.Namespace) -> Summary:
+    with opened(data, args.file) as (_, format):
+        has_amount = format == "NPZ" and Archive(data).find("mass", "alpha")
+    problem = read_problem(data, name=args.file, alpha=None if has_amount else 1.0)
+    return {
+        "shape": list(problem.shape),
+        "source_total": float(problem.r.sum()),
+        "target_total": float(problem.c.sum()),
+        **({"mass": problem.mass, "alpha": problem.alpha} if has_amount else {}),
+        "min_cost": float(problem.cost.min()),
+        "max_cost": float(problem.cost.max()),
+        "notes": [] if has_amount else ["It holds neither mass nor alpha; give one of them when solving."],
+    }
+
+
+_KINDS = {"image": _image, "cloud": _cloud, "marginal": _numbers, "cost": _numbers, "problem": _problem}

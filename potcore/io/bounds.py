@@ -1,0 +1,47 @@
+"""Checks of the size that a file declares, made before memory is allocated for it."""
+
+from collections.abc import Callable
+
+from potcore.errors import InputError
+from potcore.limits import BINS, MEGAPIXELS, POINTS, Limit
+
+MEGABYTE = 2**20
+VALUES_PER_POINT = 8  # With the most points allowed, a cloud may have this many columns; with fewer, more.
+LABEL_ROOM = 4  # Rows or columns of a table that may turn out to be labels or totals.
+
+ShapeCheck = Callable[[int, int], None]
+
+
+def too_large(finding: str, limit: Limit) -> InputError:
+    return InputError(f"{finding}, and the limit is {limit.value:,.10g}; use a smaller file or raise {limit.variable}.")
+
+
+def truncated(declared: str, held: str) -> InputError:
+    return InputError(f"it declares {declared} but holds {held}, so it is truncated; copy or export the file again.")
+
+
+def check_pixels(width: int, height: int) -> None:
+    if width * height > MEGAPIXELS.value * 1e6:
+        raise too_large(f"it has {width:,} x {height:,} pixels, or {width * height / 1e6:,.4g} megapixels", MEGAPIXELS)
+    if min(width, height) < 1:
+        raise InputError(f"it has {width} x {height} pixels; choose an image with at least one.")
+
+
+def check_points(rows: int, columns: int = 3) -> None:
+    if rows < 0:
+        raise ValueError(f"a count of {rows}")
+    if rows > POINTS.value:
+        raise too_large(f"it has at least {rows:,} points", POINTS)
+    if rows * columns > VALUES_PER_POINT * max(POINTS.value, POINTS.default):
+        raise too_large(f"its {rows:,} x {columns:,} values weigh as much as {rows * columns // 8:,} points", POINTS)
+
+
+def check_bins(rows: int, columns: int, *, room: int = LABEL_ROOM) -> None:
+    if max(rows, columns) > BINS.value + room:
+        raise too_large(f"it has at least {max(rows, columns):,} bins a side", BINS)
+
+
+def check_length(needed: int, held: int, what: str) -> None:
+    """Refuses a file whose `what` takes `needed` bytes where only `held` are left."""
+    if needed > held:
+        raise truncated(f"{what} ({needed:,} bytes)", f"{max(held, 0):,} bytes")

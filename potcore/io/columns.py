@@ -1,0 +1,145 @@
+"""Which columns of a table are a cloud's coordinates, and which its colors."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from potcore.errors import InputError
+from potcore.io.source import printable, quoted
+from potcore.io.table import Table, counts_up, is_whole
+
+# The earlier name wins. Digits stand for ParaView's Points:0 and for fields with three values.
+_AXES = (
+    ("x", "easting", "east", "eastings", "rechtswert", "ost", "e", "px", "longitude", "lon", "long", "lng", "0"),
+    ("y", "northing", "north", "northings", "hochwert", "nord", "n", "py", "latitude", "lat", "1"),
+    ("z", "elevation", "elev", "height", "altitude", "alt", "höhe", "hoehe", "up", "h", "pz", "depth", "level", "2"),
+)
+_CHANNELS = (("red", "r", "rf", "rgb0", "s0"), ("green", "g", "gf", "rgb1", "s1"), ("blue", "b", "bf", "rgb2", "s2"))
+_FILLER = re.compile(
+    r"pos|position|coords?|coordinates?|koordinate|points?|pt|vertex|xyz|location|loc|utm|world|axis|value|in"
+    r"|[mckµu]?m|ft|feet|meters?|metres?|deg|diffuse|colou?rs?|scalar"
+)
+_ATTRIBUTE = re.compile(r"n[xyz]|normal.*|intensity|alpha|time.*|class.*|curvature|confidence|red|green|blue")
+
+
+def _key(name: str) -> str:
+    """A name without case, units and filler: "Position X (mm)" gives "x"."""
+    name = re.sub(r"\(.*?\)|\[.*?\]", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).lower()
+    words = re.findall(r"[^\W\d_]+|\d+", name)
+    key = "".join(word for word in words if not _FILLER.fullmatch(word))
+    return key if not key.isdecimal() or re.search("point|pos|xyz|coord", name) else f"#{key}"
+
+
+def _find(names: Sequence[str], roles: tuple[tuple[str, ...], ...]) -> list[int | None]:
+    keys = [_key(name) for name in names]
+    return [next((keys.index(alias) for alias in aliases if alias in keys), None) for aliases in roles]
+
+
+def names_axes(names: Sequence[str], *, strictly: bool = False) -> bool:
+    """Whether x and y are among the names; `strictly`, whether axes are at least half of them, unlike in a sentence."""
+    x, y, z = _find(names[:100], _AXES)
+    return x is not None and y is not None and (not strictly or len(names) <= (3 if z is None else 6))
+
+
+def column_names(table: Table) -> list[str]:
+    """A distinct name for every column."""
+    names: dict[str, None] = {}
+    for index, name in enumerate(table.names or [""] * len(table.columns)):
+        name = name or f"column {index + 1}"
+        while name in names:
+            name += f" (column {index + 1})"
+        names[name] = None
+    return list(names)
+
+
+def requested_columns(table: Table, wanted: Sequence[str | int]) -> list[int]:
+    names = column_names(table)
+    lower = [name.lower() for name in names]
+    chosen = []
+    for column in wanted.split(",") if isinstance(wanted, str) else wanted:
+        text = str(column).strip()
+        if not isinstance(column, str) and 0 <= column < len(names):
+            chosen.append(int(column))
+        elif isinstance(column, str) and text.lower() in lower:
+            chosen.append(names.index(text) if text in names else lower.index(text.lower()))
+        elif isinstance(column, str) and f"column {text}" in names:
+            chosen.append(names.index(f"column {text}"))
+        else:
+            raise InputError(f"it has no column {quoted(column)}; choose from {printable(', '.join(names), 200)}.")
+    if len(chosen) not in (2, 3) or len(set(chosen)) < len(chosen):
+        raise InputError(
+            f"the columns {quoted(', '.join(names[i] for i in chosen))} were chosen; choose 2 or 3 different ones."
+        )
+    return chosen
+
+
+def coordinate_columns(table: Table) -> list[int]:
+    """The columns named as axes, or else the first three that are neither labels nor known attributes."""
+    names = column_names(table)
+    x, y, z = _find(table.names or [], _AXES)
+    if x is not None and y is not None:
+        if _key(names[x]).startswith(("lon", "lng")):
+            table.notes.append("Longitude and latitude are angles; project them to meters for a rigid registration.")
+        return [x, y] if z is None else [x, y, z]
+
+    colors = _find(table.names or [], _CHANNELS)
+    candidates = [
+        index
+        for index in table.numeric
+        if not table.named_as_labels(index)
+        and not _ATTRIBUTE.fullmatch(_key(names[index]))
+        and (None in colors or index not in colors)
+        and not np.isnan(table.columns[index]).all()
+    ]
+    if len(candidates) < 2:
+        table.stack(table.numeric[:3], allow_gaps=True)  # An unreadable cell is the likelier cause.
+        raise InputError(f"it has {len(candidates)} column{'s' * (len(candidates) != 1)} of coordinates; give 2 or 3.")
+    if candidates[0] == 0 and _numbers_rows([table.columns[index] for index in candidates[:8]]):
+        table.notes.append(f"{quoted(names[candidates.pop(0)])} was taken for point numbers.")
+    elif len(candidates) == 3 and table.rows > 3 and counts_up(table.columns[candidates[0]]):
+        table.notes.append(f"{quoted(names[candidates[0]])} counts up; if it numbers the points, choose the other two.")
+    return candidates[:3]
+
+
+def _numbers_rows(columns: list[NDArray]) -> bool:
+    first = columns[0]
+    if len(columns) < 4 or not is_whole(first) or not np.all(first[1:] > first[:-1]):
+        return False
+    return (counts_up(first) and len(columns) in (4, 7)) or not any(map(is_whole, columns[1:4]))
+
+
+def point_colors(table: Table, coordinates: list[int]) -> NDArray[np.uint8] | None:
+    """Colors from the columns named so, or from unnamed ones after the coordinates that can hardly be anything else."""
+    if table.names and not all(name.isdecimal() or not name for name in table.names):
+        named = [index for index in _find(table.names, _CHANNELS) if index is not None and index not in coordinates]
+        if len(named) < 3:
+            return None
+        colors = _to_bytes(table, named)
+        if colors is None:
+            table.notes.append("The colors are out of range or incomplete, and were left out.")
+        return colors
+    rest = [index for index in table.numeric if index > max(coordinates)]
+    # RGB; PTS's intensity and RGB, or RGBA; either of these before or after normals.
+    starts = {3: [0], 4: [1, 0], 6: [0, 3], 7: [1, 0, 3]}.get(len(rest), []) if len(coordinates) == 3 else []
+    if len(rest) in (4, 7) and np.all(table.columns[rest[3]] == 255):
+        starts = [0]
+    for channels in (rest[start : start + 3] for start in starts):
+        head = np.column_stack([table.columns[index][:1000] for index in channels])
+        are_normals = np.allclose(np.linalg.norm(head, axis=1), 1, atol=0.01)
+        if not are_normals and 0 < head.max() <= 255 and (colors := _to_bytes(table, channels)) is not None:
+            table.notes.append(f"Columns {channels[0] + 1} to {channels[2] + 1} were taken for red, green and blue.")
+            return colors
+    return None
+
+
+def _to_bytes(table: Table, channels: list[int]) -> NDArray[np.uint8] | None:
+    values = np.column_stack([table.columns[index] for index in channels])
+    if values.dtype == np.uint8:
+        return values
+    top = values.max()
+    if not (values.min() >= 0 and top <= 65535) or (top > 1 and not is_whole(values)):
+        return None
+    scale = 255 if top <= 1 and values.dtype.kind == "f" else 1 if top <= 255 else 1 / 257
+    return np.rint(values.astype(np.float32) * scale).astype(np.uint8)

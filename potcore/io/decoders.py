@@ -1,0 +1,177 @@
+"""Image files to their stored samples. Pillow does most; other libraries step in where it would drop to 8 bits."""
+
+import importlib
+import io
+import math
+import struct
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from potcore.errors import InputError
+from potcore.io.bounds import check_length, check_pixels, too_large, truncated
+from potcore.limits import MEGAPIXELS
+
+_ORIENTATION, _ICC_PROFILE = 274, 34675  # TIFF and EXIF tags.
+_PLUGINS = {"PNG": "Png", "JPEG": "Jpeg", "WebP": "WebP", "TIFF": "Tiff", "BMP": "Bmp", "GIF": "Gif", "AVIF": "Avif"}
+# No valid file packs more pixels into a byte. The decoders of JPEG and GIF would fill what is missing without a word.
+_MOST_PIXELS_PER_BYTE = {"JPEG": 512, "GIF": 4096, "PNG": 8 * 1032, "BMP": 4096}
+_DEEP_TIFF_COMPRESSIONS = (1, 5, 8, 32946, 32773, 34925, 50000)  # None, LZW, Deflate twice, PackBits, LZMA, Zstandard.
+
+
+@dataclass
+class Decoded:
+    samples: NDArray  # (H, W, channels), uint8 or uint16: gray, RGB or CMYK, and then opacity if there is any.
+    has_opacity: bool
+    profile: bytes | None = None
+    orientation: int = 1
+    notes: list[str] = field(default_factory=list)
+
+
+def decode_image(data: bytes, format: str) -> Decoded:
+    if format == "HEIC":
+        return _heic(data)
+    if format == "TIFF" and (deep := _deep_tiff(data)):
+        return deep
+    with _open(data, format) as image:
+        check_pixels(*image.size)
+        if math.prod(image.size) > max(10**6, len(data) * _MOST_PIXELS_PER_BYTE.get(format, math.inf)):
+            raise truncated(f"{image.width:,} x {image.height:,} pixels", f"only {len(data):,} bytes")
+        decoded = _png(data, image) if format == "PNG" else _pillow(image)
+        if format != "JPEG" and _is_animated(image):
+            decoded.notes.append("Only the first frame was read.")
+        return decoded
+
+
+def color_codes(data: bytes, format: str) -> tuple[int, int] | None:
+    """The H.273 codes of the primaries and the transfer function, where the header gives them."""
+    if format in ("AVIF", "HEIC") and (at := data.find(b"colrnclx", 0, 2**16)) > 0:
+        return struct.unpack_from(">HH", data, at + 8)
+    if format == "PNG" and (at := data.find(b"\0\0\0\4cICP", 0, data.find(b"IDAT"))) > 0:
+        return data[at + 8], data[at + 9]
+    return None
+
+
+def _open(data: bytes, format: str) -> Any:
+    """The one plugin for the format. Unlike Image.open, it says what is wrong with a header."""
+    from PIL import Image
+
+    if Image.MAX_IMAGE_PIXELS is not None:  # Pillow's own limit must not undercut ours.
+        Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, int(MEGAPIXELS.value * 1e6))
+    plugin = importlib.import_module(f"PIL.{_PLUGINS[format]}ImagePlugin")
+    if format == "WebP" and data[12:16] == b"VP8X":  # Opening it allocates the canvas.
+        check_pixels(1 + int.from_bytes(data[24:27], "little"), 1 + int.from_bytes(data[27:30], "little"))
+    try:
+        return getattr(plugin, f"{_PLUGINS[format]}ImageFile")(io.BytesIO(data))
+    except Image.DecompressionBombError:
+        raise too_large("it has too many megapixels", MEGAPIXELS) from None
+
+
+def _is_animated(image: Any) -> bool:
+    try:
+        return bool(getattr(image, "is_animated", False))
+    except Exception:  # A damaged second frame does no harm to the first.
+        return True
+
+
+def _orientation(image: Any) -> int:
+    from PIL import Image
+
+    try:
+        return int(Image.Image.getexif(image).get(_ORIENTATION, 1))
+    except Exception:  # Nor does damaged metadata; viewers show such an image as stored.
+        return 1
+
+
+def _pillow(image: Any) -> Decoded:
+    image.load()  # This turns a TIFF upright and removes its orientation tag.
+    profile, orientation = image.info.get("icc_profile"), _orientation(image)
+    has_opacity = image.has_transparency_data
+    if image.mode == "LAB":
+        profile = None
+    mode = "CMYK" if image.mode == "CMYK" else ("L" if image.mode in ("1", "L", "LA") else "RGB") + "A" * has_opacity
+    samples = np.array(image if image.mode == mode else image.convert(mode))
+    return Decoded(np.atleast_3d(samples), has_opacity, profile, orientation)
+
+
+def _png(data: bytes, image: Any) -> Decoded:
+    """libpng keeps 16 bits, and notices when the pixels end early."""
+    import imagecodecs
+
+    samples = np.atleast_3d(imagecodecs.png_decode(data))
+    late_exif = data.find(b"eXIf", data.rfind(b"IDAT"))  # Pillow sees a chunk after the pixels only by decoding them.
+    if late_exif > 0:
+        image.info.setdefault("exif", data[late_exif + 4 :])
+    return Decoded(samples, samples.shape[2] in (2, 4), image.info.get("icc_profile"), _orientation(image))
+
+
+def _heic(data: bytes) -> Decoded:
+    import pillow_heif
+
+    file = pillow_heif.open_heif(io.BytesIO(data), convert_hdr_to_8bit=False)
+    check_pixels(*file.size)
+    samples = np.atleast_3d(np.array(file))  # libheif has applied the container's rotation and mirroring.
+    if file.premultiplied_alpha:
+        samples = _unmultiplied(samples)
+    notes = ["Only the main image was read."] if len(file) > 1 else []
+    return Decoded(samples, file.has_alpha, file.info.get("icc_profile"), notes=notes)
+
+
+def _deep_tiff(data: bytes) -> Decoded | None:
+    """The first page, or None if it has at most 8 bits a sample."""
+    import tifffile
+
+    with tifffile.TiffFile(io.BytesIO(data), is_ome=False, is_lsm=False, is_ndpi=False, is_scanimage=False) as file:
+        page = file.pages.first
+        check_pixels(page.imagewidth, page.imagelength)
+        check_pixels(page.tilewidth or 1, page.tilelength or 1)
+        ends = [offset + count for offset, count in zip(page.dataoffsets, page.databytecounts, strict=False)]
+        check_length(max(ends, default=0), len(data), "pixels")
+        if len(ends) < math.prod(page.chunked) or not all(page.dataoffsets):
+            raise truncated(f"{page.imagewidth:,} x {page.imagelength:,} pixels", "fewer")
+        if np.max(page.bitspersample) <= 8:
+            return None
+        colors = {0: 1, 1: 1, 2: 3, 5: 4}.get(page.photometric, 0)
+        plain = page.imagedepth == page.tiledepth == 1 and page.dtype is not None and page.dtype.kind in "uif"
+        if not (plain and 0 < colors <= page.samplesperpixel <= 5 and page.compression in _DEEP_TIFF_COMPRESSIONS):
+            raise InputError("it is a kind of TIFF that cannot be read; save it as RGB, with LZW or no compression.")
+        if not all(page.databytecounts):
+            raise truncated(f"{page.imagewidth:,} x {page.imagelength:,} pixels", "fewer")
+        samples = page.asarray(maxworkers=1)
+        samples = np.moveaxis(samples, 0, 2) if page.axes == "SYX" else np.atleast_3d(samples)
+        opacity_kind = page.extrasamples[0] if page.extrasamples and samples.shape[2] > colors else 0
+        samples, notes = _to_16_bits(samples[..., : colors + bool(opacity_kind)], page.bitspersample)
+        if page.photometric == tifffile.PHOTOMETRIC.MINISWHITE:
+            samples[..., 0] = 65535 - samples[..., 0]
+        if opacity_kind == tifffile.EXTRASAMPLE.ASSOCALPHA:
+            samples = _unmultiplied(samples)
+        if file.pages.is_multipage:
+            notes.append("Only the first frame was read.")
+        profile, orientation = page.tags.valueof(_ICC_PROFILE), page.tags.valueof(_ORIENTATION, 1)
+        return Decoded(samples, bool(opacity_kind), profile, orientation, notes)
+
+
+def _to_16_bits(samples: NDArray, bits: int) -> tuple[NDArray[np.uint16], list[str]]:
+    if samples.dtype == np.uint16 and bits == 16:
+        return samples, []
+    values, notes = np.nan_to_num(samples.astype(np.float32), posinf=1, neginf=0), []
+    if samples.dtype.kind == "u" and bits < 32:
+        low, high = 0.0, 2.0**bits - 1
+    elif samples.dtype.kind == "f" and values.min() >= -0.5 and values.max() <= 1.5:
+        low, high = 0.0, 1.0
+        notes.append("Floating-point values from 0 to 1 were read as black to white.")
+    else:
+        low, high = min(float(values.min()), 0.0), max(float(values.max()), 1.0)
+        notes.append(f"Values from {low:g} to {high:g} were read as black to white.")
+    values = values / (high / 2 - low / 2) / 2 - low / (high - low)  # Halved, so that the range cannot overflow.
+    return np.rint(values.clip(0, 1) * 65535).astype(np.uint16), notes
+
+
+def _unmultiplied(samples: NDArray) -> NDArray:
+    """Colors that were stored multiplied by their opacity, restored."""
+    top = np.iinfo(samples.dtype).max
+    gain = top / np.maximum(samples[..., -1:], 1).astype(np.float32)
+    samples[..., :-1] = np.rint(np.minimum(samples[..., :-1] * gain, top))
+    return samples

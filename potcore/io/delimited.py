@@ -1,0 +1,184 @@
+"""Text tables: finding the separator, splitting lines, and reading the bulk of a large file at NumPy's speed."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from potcore.arrays import Array
+from potcore.errors import InputError
+from potcore.io.bounds import ShapeCheck, check_bins
+from potcore.io.grid import SAMPLE_CELLS, SAMPLE_ROWS, Grid
+from potcore.io.numerals import Cell, Row, is_number, is_word
+from potcore.io.source import quoted
+from potcore.io.table import Table, counts_up
+from potcore.io.text import blocks, decode
+
+_SEPARATORS = (";", "\t", "|", ",", " ")  # The earlier wins a tie.
+_COMMENT = re.compile(r'\s*"?(?:#(?!N/A|[A-Z/0]{3,6}[!?]|\d+[,;\t]|[,;])+|//+|%+)')
+_TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|//)(?:\s.*|[^\d,;]*)$")
+_MOST_PREAMBLE = 10_000
+
+
+def read_delimited(data: bytes, check: ShapeCheck, *, one_column_expected: bool = False) -> Table:
+    text = decode(data).rstrip("\n")
+    if '"' in text[:4096]:  # A spreadsheet cell may hold line breaks, and a header often does.
+        head = re.sub(r'"[^"]{0,200}"', _on_one_line, text[:4096])
+        text = head + text[4096:]
+    if re.match(r"\s*\[", text):  # A printed Python list or array, or JSON.
+        text = re.sub(r"\],?[ \t]*(?=\[)", "\n", text).replace("[", " ").replace("]", " ")
+    lines, comments = _sample(text)
+    separator = _separator(lines, one_column_expected)
+    sample = list(_rows(lines, separator))
+    grid = Grid(sample, check, separator, [(number, _header_cells(line, separator)) for number, line in comments])
+
+    offset = 0
+    for _ in range(grid.start - 1):
+        offset = text.index("\n", offset) + 1
+    first = grid.start
+    for block in blocks(text, offset):
+        block_lines = block.split("\n")
+        if grid.mark is None and ("." in block or ("," in block and (separator != "," or '"' in block))):
+            grid.learn_mark(_rows(list(enumerate(block_lines, first)), separator))
+        values = _in_bulk(block, grid, separator)
+        if values is None:
+            grid.add(list(_rows(list(enumerate(block_lines, first)), separator)))
+        else:
+            grid.add_values(values)
+            _find_gaps(values, block_lines, first, grid, separator)
+        first += len(block_lines)
+    return grid.table()
+
+
+def _on_one_line(match: re.Match[str]) -> str:
+    """A quoted cell without its line breaks. A lone quote, as for inches, starts no cell."""
+    starts_cell = match.start() == 0 or match.string[match.start() - 1] in ",;\t\n"
+    ends_cell = match.string[match.end() : match.end() + 1] in ",;\t\n"
+    return match[0].replace("\n", " ") if starts_cell and ends_cell else match[0]
+
+
+def _sample(text: str) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
+    """The first lines with content, and the comments among them."""
+    lines: list[tuple[int, str]] = []
+    comments = []
+    size = numeric = 0
+    every_line = itertools.chain.from_iterable(block.split("\n") for block in blocks(text))
+    for number, line in enumerate(itertools.islice(every_line, _MOST_PREAMBLE), 1):
+        if comment := _COMMENT.match(line):
+            comments.append((number, line[comment.end() : 2000]))
+        elif line.strip() and not re.match(r'(?i)"?sep=."?\W*$', line):
+            lines.append((number, line))
+            size += len(line)
+            numeric += bool(re.search(r"\d", line))
+            if numeric >= SAMPLE_ROWS or (size > 8 * SAMPLE_CELLS and numeric > 3):
+                break
+    return lines, comments[-20:]
+
+
+def _separator(lines: list[tuple[int, str]], one_column_expected: bool) -> str:
+    """The separator that leaves the most numbers and the fewest words."""
+    starts = [line[:1000] for _, line in lines if re.search(r"\d", line)][-30:]
+
+    def score(separator: str) -> int:
+        rows = [_split(line, separator) for line in starts]
+        if separator != " " and sum(len(cells) > 1 for cells in rows) < len(rows) / 2:
+            return -len(starts) * 1000
+        # The words of a title count for little, or blanks would never win against one.
+        return sum(2 * sum(map(is_number, cells)) - min(sum(map(is_word, cells)), 3) for cells in rows)
+
+    separator = max(_SEPARATORS, key=score)
+    if separator in (",", " ") and _is_one_column(lines, one_column_expected):
+        return ";"  # Splits nothing, and goes with decimal commas.
+    return separator
+
+
+def _is_one_column(lines: list[tuple[int, str]], expected: bool) -> bool:
+    """Whether lines such as 0,25 are one number each, and not two."""
+    body = list(itertools.dropwhile(lambda row: not re.match(r"\s*[-+]?\d+(,|\s*$)", row[1]), lines))
+    cells = [re.fullmatch(r"\s*([-+]?\d+)(?:,(\d+(?:[eE][-+]?\d+)?))?\s*", line) for _, line in body]
+    pairs = [cell for cell in cells if cell and cell[2]]
+    above = lines[: len(lines) - len(body)]
+    if not pairs or not all(cells) or (above and "," in above[-1][1]):
+        return False
+    if any(re.match(r"0\d", pair[2]) for pair in pairs):
+        return True
+    if not expected or len(body) == 1:
+        return False
+    wholes = [float(pair[1]) for pair in pairs]
+    if above or len(pairs) < len(cells) or len(set(wholes)) < len(wholes):
+        return True
+    if len(wholes) > 3 and counts_up(np.array(wholes)):
+        return False
+    number, line = body[0]
+    raise InputError(
+        f"{quoted(line)} on line {number} could be one number with a decimal comma, or a label and a number;"
+        ' add a header line, such as "weight" or "label,weight".'
+    )
+
+
+def _split(line: str, separator: str) -> list[Cell]:
+    if len(line) > 20_000:
+        check_bins(0, len(line.split(None, 10**6)) if separator == " " else line.count(separator))
+    if "#" in line or "//" in line:
+        line = _TRAILING_COMMENT.sub("", line)
+    if separator == " ":
+        return [cell.strip('"') for cell in re.findall(r'"[^"]*"|[^ \t\f\v]+', line.strip())]
+    if '"' in line:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+    return [cell.strip() for cell in line.split(separator)]
+
+
+def _header_cells(comment: str, separator: str) -> list[Cell]:
+    """A comment's cells. Whoever types one does not always use the table's separator."""
+    comment = re.sub(r"(?i)^\s*(columns|fields|format)\s*:", "", comment)
+    return _split(comment, next(mark for mark in (separator.strip() or ",", ",", ";", " ") if mark in comment + " "))
+
+
+def _rows(lines: list[tuple[int, str]], separator: str) -> Iterator[Row]:
+    for number, line in lines:
+        if line and not _COMMENT.match(line) and any(cells := _split(line, separator)):
+            yield number, cells
+
+
+def _in_bulk(block: str, grid: Grid, separator: str) -> Array | None:
+    """The block's values if every line of it is regular, otherwise None."""
+    if grid.text and re.search(r"(?im)^\W*(?:grand |sub)?(?:tota|s[uo]m|gesamt)|^\s*\"?[#/%]", block):
+        return None
+    if grid.mark == ",":
+        if separator == "," or (not grid.text and "." in block) or re.search(r"\d\.\d", block):
+            return None
+        block = block.replace(",", ".")
+    if not block.strip():
+        return None
+    skipped = grid.text | (set(range(grid.width)) - set(grid.used))
+    fields = np.dtype([(str(index), "U1" if index in skipped else "f8") for index in range(grid.width)])
+    try:
+        records = np.loadtxt(
+            block.split("\n"),
+            dtype=fields if skipped else np.float64,
+            delimiter=separator.strip(" ") or None,
+            comments=None,
+            quotechar='"',
+            ndmin=1 if skipped else 2,
+        )
+    except ValueError:
+        return None
+    if not skipped:
+        return records if records.shape[1] == grid.width else None
+    if not grid.text <= grid.faults.keys() or any((records[str(index)] != "").any() for index in skipped - grid.text):
+        return None  # A column of words must first have its fault on record, in case someone chooses it.
+    values = np.full((len(records), grid.width), np.nan)
+    for index in set(range(grid.width)) - skipped:
+        values[:, index] = records[str(index)]
+    return values
+
+
+def _find_gaps(values: Array, lines: list[str], first: int, grid: Grid, separator: str) -> None:
+    """Puts on record where a column that was read in bulk first has NaN or infinity."""
+    columns = set(np.flatnonzero(~np.isfinite(values).all(axis=0)).tolist()) - grid.text - grid.gaps.keys()
+    if columns:
+        rows = list(_rows(list(enumerate(lines, first)), separator))
+        for place in sorted({int(np.argmin(np.isfinite(values[:, index]))) for index in columns}):
+            grid.parsed(*rows[place])

@@ -1,0 +1,102 @@
+"""Getting a file's bytes, and turning every failure to read them into an InputError that names the file."""
+
+import logging
+import os
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any
+
+import numpy as np
+
+from potcore.errors import InputError
+from potcore.io.bounds import MEGABYTE, too_large
+from potcore.io.formats import detect
+from potcore.limits import UPLOAD_MB
+
+Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[Any]
+
+# These libraries log what they then raise. Without a handler, Python would print it beside our one-line message.
+for _library in ("PIL", "imagecodecs", "laspy", "tifffile"):
+    logging.getLogger(_library).addHandler(logging.NullHandler())
+
+
+@contextmanager
+def opened(source: Source, name: str | None) -> Iterator[tuple[bytes, str]]:
+    """The content and format of `source`. Whatever goes wrong inside the block becomes an InputError."""
+    # Remarks on metadata that we do not use. catch_warnings would confine the filter, but is not thread-safe.
+    warnings.filterwarnings("ignore", module=r"(PIL|openpyxl|pillow_heif)\.")
+    label = _label(source, name)
+    format = "the"
+    try:
+        data = _content(source)
+        format = detect(data)
+        with np.errstate(all="ignore"):
+            yield data, format
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{label}: there is not enough memory to read it; use a smaller file.") from None
+    except BaseException as error:
+        # Decoders raise every kind of exception on damaged data, and a Rust panic is not even an Exception.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        detail = printable(re.sub(r" ?<[^<>]* at 0x\w+>", "", str(error)), 100).rstrip(".") or type(error).__name__
+        raise InputError(
+            f"{label}: {format} data is damaged or truncated ({detail}); copy or export the file again."
+        ) from error
+
+
+def printable(text: str, length: int) -> str:
+    """`text` on one line, without control characters, cut to `length`."""
+    text = " ".join("".join(char if char.isprintable() else " " for char in text[: 4 * length]).split())
+    return text if len(text) <= length else text[: length - 3] + "..."
+
+
+def quoted(value: object) -> str:
+    """A piece of a file, fit for a message."""
+    return f'"{printable(str(value), 40)}"'
+
+
+def _label(source: Source, name: str | None) -> str:
+    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    if not name and isinstance(path, str | os.PathLike):
+        name = os.path.basename(path) or os.fspath(path)
+    return printable(name or "The file", 100)
+
+
+def _content(source: Source) -> bytes:
+    most = int(UPLOAD_MB.value * MEGABYTE)
+    try:
+        if isinstance(source, str | os.PathLike):
+            if os.stat(source).st_size > most:
+                raise too_large(f"it has {os.stat(source).st_size / MEGABYTE:,.1f} MB", UPLOAD_MB)
+            with open(source, "rb") as file:
+                data = _drain(file, most)
+        elif isinstance(source, bytes | bytearray | memoryview):
+            data = bytes(source)
+        elif hasattr(source, "read"):
+            if hasattr(source, "seekable") and source.seekable():
+                source.seek(0)  # An upload that was read before is at its end.
+            data = _drain(source, most)
+        else:
+            raise InputError(f"a {type(source).__name__} cannot be read; give a path, bytes or an open file.")
+    except OSError as error:
+        raise InputError(f"it cannot be opened ({error.strerror or error}); check the path and permissions.") from None
+    except UnicodeDecodeError:
+        raise InputError('it was opened as text; open it with mode "rb".') from None
+    if len(data) > most:
+        raise too_large("it has too many MB", UPLOAD_MB)
+    if not data:
+        raise InputError("it is empty; choose a file with content.")
+    return data
+
+
+def _drain(file: IO[Any], most: int) -> bytes:
+    """Reads until the end or until past `most` bytes, since a pipe may never end."""
+    parts, size = [], 0
+    while size <= most and (part := file.read(16 * MEGABYTE)):
+        parts.append(part.encode() if isinstance(part, str) else part)
+        size += len(part)
+    return b"".join(parts)
