@@ -1,0 +1,91 @@
+"""Transport plans in factored form, so that rounding and pricing one needs no m x n copy."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from potcore.arrays import Array
+from potcore.blocks import map_rows
+
+#: A dense array of either precision, or a `scipy.sparse.csr_array`.
+Matrix = Any
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The plan `diag(u) matrix diag(v)`, plus the outer product of `patch` if it has one. All sums are in float64."""
+
+    matrix: Matrix
+    u: Array
+    v: Array
+    patch: tuple[Array, Array] | None = None
+
+    @classmethod
+    def of(cls, matrix: Matrix) -> "Plan":
+        return cls(matrix, np.ones(matrix.shape[0]), np.ones(matrix.shape[1]))
+
+    @cached_property
+    def sums(self) -> tuple[Array, Array]:
+        """The row sums and the column sums."""
+        if self.matrix.dtype == np.float64:
+            rows, columns = self.matrix @ self.v, self.matrix.T @ self.u
+        else:
+
+            def both(block: slice) -> tuple[Array, Array]:
+                values = self.matrix[block].astype(np.float64)
+                return values @ self.v, self.u[block] @ values
+
+            row_parts, column_parts = zip(*map_rows(both, self.matrix.shape), strict=True)
+            rows, columns = np.concatenate(row_parts), sum(column_parts)
+        return self._with_patch(self.u * rows, self.v * columns)
+
+    def _with_patch(self, rows: Array, columns: Array) -> tuple[Array, Array]:
+        if self.patch is None:
+            return rows, columns
+        left, right = self.patch
+        return rows + left * right.sum(), columns + right * left.sum()
+
+    def scaled(self, rows: Array | float, columns: Array | float) -> "Plan":
+        patch = self.patch and (self.patch[0] * rows, self.patch[1] * columns)
+        return Plan(self.matrix, self.u * rows, self.v * columns, patch)
+
+    def patched(self, left: Array, right: Array) -> "Plan":
+        """This plan, which has no patch yet, plus `left right'`."""
+        plan = Plan(self.matrix, self.u, self.v, (left, right))
+        plan.__dict__["sums"] = plan._with_patch(*self.sums)
+        return plan
+
+    def price(self, cost: Array) -> float:
+        """`<cost, plan>`."""
+        if sparse.issparse(self.matrix):
+            entries = self.matrix.tocoo()
+            total = (entries.data * self.u[entries.row] * self.v[entries.col]) @ cost[entries.row, entries.col]
+        else:
+            total = sum(map_rows(lambda rows: self.u[rows] @ ((cost[rows] * self.matrix[rows]) @ self.v), cost.shape))
+        if self.patch is not None:
+            total += self.patch[0] @ (cost @ self.patch[1])
+        return float(total)
+
+    def dense(self) -> Array:
+        plan = self.matrix.toarray() if sparse.issparse(self.matrix) else self.matrix.astype(np.float64)
+
+        def finish(rows: slice) -> None:
+            plan[rows] *= self.v
+            plan[rows] *= self.u[rows, None]
+            if self.patch is not None:
+                plan[rows] += self.patch[0][rows, None] * self.patch[1]
+
+        map_rows(finish, plan.shape)
+        return plan
+
+
+class Iterate(NamedTuple):
+    """A solver's plan before rounding, the mass `p` and `q` that it leaves behind, and its dummy-to-dummy mass."""
+
+    plan: Plan
+    p: Array
+    q: Array
+    corner: float = 0.0

@@ -1,0 +1,97 @@
+"""Rounding an approximate plan to the constraints: Round-POT, and the older procedure for balanced transport."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from potcore.arrays import Array, finite_array
+from potcore.errors import InputError
+from potcore.plan import Plan
+from potcore.problem import Problem
+
+#: Round-POT moves its input by at most this many times the input's violation, in the l1 norm.
+ROUND_POT_BOUND = 23
+
+
+class EnforceSteps(NamedTuple):
+    """The slack after each stage of the Enforcing Procedure: the paper's p', p'' and p-bar."""
+
+    clipped: Array
+    shrunk: Array
+    filled: Array
+
+
+class RoundSteps(NamedTuple):
+    """Shrink the rows by `g` and the columns by `h`, then add back the missing `e1` and `e2` as an outer product."""
+
+    g: Array
+    h: Array
+    shrunk: Plan
+    e1: Array
+    e2: Array
+    plan: Plan
+
+
+def enforce_steps(marginal: Array, mass: float, slack: Array) -> EnforceSteps:
+    """The Enforcing Procedure: bring `slack` between 0 and `marginal`, with a total of `sum(marginal) - mass`."""
+    stays = max(marginal.sum() - mass, 0.0)
+    clipped = np.minimum(slack, marginal)
+    total = clipped.sum()
+    if total > stays:
+        shrunk = clipped * (stays / total)
+        return EnforceSteps(clipped, shrunk, shrunk)
+    # The paper's loop fills one bin after another; a cumulative sum does the same and cannot run off the end.
+    room = marginal - clipped
+    added = np.minimum(np.maximum(stays - total - (room.cumsum() - room), 0), room)
+    return EnforceSteps(clipped, clipped, np.minimum(clipped + added, marginal))
+
+
+def round_pot_steps(problem: Problem, plan: Plan, p: Array, q: Array) -> tuple[EnforceSteps, EnforceSteps, RoundSteps]:
+    """Round-POT with every intermediate value: the two Enforcing Procedures, then lines 3 to 7."""
+    p_steps = enforce_steps(problem.r, problem.mass, p)
+    q_steps = enforce_steps(problem.c, problem.mass, q)
+    rows, columns = problem.r - p_steps.filled, problem.c - q_steps.filled
+    g = _shrinkage(plan.sums[0], rows)
+    h = _shrinkage(plan.sums[1], columns)
+    return p_steps, q_steps, _refill(plan, g, h, rows, columns)
+
+
+def round_ot_steps(plan: Plan, r: Array, c: Array) -> RoundSteps:
+    """Algorithm 2 of Altschuler et al. (2017): round to the marginals `r` and `c`, whose totals are equal."""
+    g = _shrinkage(plan.sums[0], r)
+    h = _shrinkage(plan.scaled(g, 1.0).sums[1], c)
+    return _refill(plan, g, h, r, c)
+
+
+def round_pot(problem: Problem, plan: ArrayLike, p: ArrayLike, q: ArrayLike) -> tuple[Array, Array, Array]:
+    """A feasible `(plan, p, q)` near the given non-negative plan (m, n) and slacks (m,) and (n,).
+
+    The result is at most 23 times `problem.residual(plan, p, q)` from the input, in the l1 norm.
+    """
+    m, n = problem.shape
+    start = Plan.of(_non_negative(plan, "plan", (m, n)))
+    p_steps, q_steps, steps = round_pot_steps(problem, start, _non_negative(p, "p", (m,)), _non_negative(q, "q", (n,)))
+    return steps.plan.dense(), p_steps.filled, q_steps.filled
+
+
+def _shrinkage(sums: Array, target: Array) -> Array:
+    """`min(1, target / sums)`, which is 1 for an empty row."""
+    return np.divide(target, sums, out=np.ones(len(sums)), where=sums > target)
+
+
+def _refill(plan: Plan, g: Array, h: Array, rows: Array, columns: Array) -> RoundSteps:
+    shrunk = plan.scaled(g, h)
+    e1 = np.maximum(rows - shrunk.sums[0], 0)
+    e2 = np.maximum(columns - shrunk.sums[1], 0)
+    missing = max(e1.sum(), e2.sum())  # The two are equal but for rounding.
+    return RoundSteps(g, h, shrunk, e1, e2, shrunk.patched(e1 / missing, e2) if missing > 0 else shrunk)
+
+
+def _non_negative(values: ArrayLike, name: str, shape: tuple[int, ...]) -> Array:
+    array = finite_array(values, name, ndim=len(shape))
+    if array.shape != shape:
+        raise InputError(f"{name} has shape {array.shape}; this problem needs {shape}.")
+    if array.min() < 0:
+        raise InputError(f"{name} holds {array.min():g}; Round-POT needs entries of 0 or more.")
+    return array

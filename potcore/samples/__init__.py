@@ -1,0 +1,1 @@
+"""Samples, from code or from the files that the dependencies ship."""

@@ -1,0 +1,107 @@
+"""`solve` and `iterate`: check the options, and hand the problem to the driver."""
+
+import time
+from collections.abc import Iterator
+from threading import Event
+from typing import TypedDict, Unpack
+
+from potcore.arrays import fraction, positive_number
+from potcore.errors import InputError
+from potcore.problem import Problem
+from potcore.solvers.base import Settings
+from potcore.solvers.driver import Run
+from potcore.solvers.idle import Idle
+from potcore.solvers.reduction import Reduction
+from potcore.solvers.registry import METHODS, VARIANTS
+from potcore.solvers.result import Result
+
+
+class Options(TypedDict, total=False):
+    """The keyword arguments of `solve` and `iterate`."""
+
+    epsilon: float
+    variant: str
+    max_iter: int | None
+    time_limit: float | None
+    gamma: float | None
+    dummy_cost: float | None
+    smoothing: float | None
+    warm_start: Result | None
+    cancel: Event | None
+
+
+def solve(problem: Problem, method: str = "exact", **options: Unpack[Options]) -> Result:
+    """Solve `problem` with one of `METHODS`. All but `sinkhorn-infeasible` return a feasible plan, however they stop.
+
+    epsilon=1e-3
+        The accuracy, in the cost's units: the plan should cost at most the optimum plus epsilon.
+    variant="tuned"
+        "tuned" stops as soon as the accuracy is proven; "paper" has the printed constants and stopping rule.
+    max_iter, time_limit
+        Caps on iterations (pivots, for `exact`) and on seconds. With no `max_iter` the method's own cap holds.
+    gamma, dummy_cost, smoothing
+        Override the weight of the entropy, Sinkhorn's corner cost A, and the share by which the marginals are mixed
+        with uniform ones. Methods that have no such constant ignore it.
+    warm_start
+        The result of a similar problem of the same shape, for the entropic methods to start from.
+    cancel
+        An event that ends the run after the current iteration.
+    """
+    return next(_start(problem, method, **options).results(watched=False))
+
+
+def iterate(problem: Problem, method: str = "exact", **options: Unpack[Options]) -> Iterator[Result]:
+    """As `solve`, but yield snapshots on the way, with a fuller history. The last one is what `solve` returns."""
+    return _start(problem, method, **options).results(watched=True)
+
+
+def _start(
+    problem: Problem,
+    method: str,
+    *,
+    epsilon: float = 1e-3,
+    variant: str = "tuned",
+    max_iter: int | None = None,
+    time_limit: float | None = None,
+    gamma: float | None = None,
+    dummy_cost: float | None = None,
+    smoothing: float | None = None,
+    warm_start: Result | None = None,
+    cancel: Event | None = None,
+) -> Run:
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem is a {type(problem).__name__}; give Problem(r, c, cost, alpha=...).")
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}; choose one of {', '.join(METHODS)}.")
+    if variant not in VARIANTS:
+        raise InputError(f"There is no variant {variant!r}; choose {' or '.join(VARIANTS)}.")
+    if warm_start is not None and warm_start.problem.shape != problem.shape:
+        raise InputError(f"warm_start has shape {warm_start.problem.shape}; this problem needs {problem.shape}.")
+    if max_iter is not None and positive_number(max_iter, "max_iter") % 1:
+        raise InputError(f"max_iter is {max_iter}; give a whole number.")
+    epsilon = positive_number(epsilon, "epsilon")
+    entry = METHODS[method]
+    variant = variant if entry.has_variants else "paper"
+    entry.solver.load()
+    started = time.perf_counter()
+    reduction = Reduction(problem)
+
+    def reduced(value: float | None, name: str) -> float | None:
+        if value is None:
+            return None
+        return min(positive_number(value, name) / reduction.cost_unit, 1e15 * reduction.largest_cost)
+
+    settings = Settings(
+        epsilon=epsilon / reduction.cost_unit / reduction.mass_unit,
+        largest_cost=reduction.largest_cost,
+        tuned=variant == "tuned",
+        gamma=reduced(gamma, "gamma"),
+        dummy_cost=reduced(dummy_cost, "dummy_cost"),
+        smoothing=None if smoothing is None else fraction(smoothing, "smoothing"),
+        max_iter=None if max_iter is None else int(max_iter),
+        time_limit=None if time_limit is None else positive_number(time_limit, "time_limit"),
+        start=reduction.reduce_duals(warm_start.duals) if warm_start else None,
+        start_gamma=reduced(warm_start.gamma, "gamma") if warm_start else None,
+    )
+    solver = (entry.solver if reduction.problem.mass > 1e-15 else Idle)(reduction.problem, settings)
+    return Run(reduction, solver, method, variant, epsilon, cancel, time.perf_counter() - started)
