@@ -1,0 +1,201 @@
+"""Starts the app and drives it in Chromium: for the browser tests, the benchmarks and the README's pictures."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from playwright.sync_api import Browser, Error, Locator, sync_playwright
+
+ROOT = Path(__file__).resolve().parents[1]
+STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run")
+
+_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "microsoft-edge")
+_FLAGS = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"]
+_FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]  # A stray request is noted, and goes nowhere.
+
+
+class NoBrowser(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    pid: int
+    log: Path
+
+
+def free_port() -> int:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serve(
+    command: Sequence[str] = (*STREAMLIT_RUN, str(ROOT / "app.py")),
+    *,
+    base: str = "",
+    cwd: Path | None = None,
+    environment: Mapping[str, str] | None = None,
+) -> Iterator[Server]:
+    """Run `command` on a free port of the loopback interface, by default in an empty folder."""
+    port = free_port()
+    url = f"http://127.0.0.1:{port}/{base}".rstrip("/")
+    options = [f"--server.port={port}", "--server.address=127.0.0.1", "--server.headless=true"]
+    with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
+        process = subprocess.Popen(
+            [*command, *options, f"--server.baseUrlPath={base}"],
+            cwd=cwd or folder,
+            env={**os.environ, **(environment or {})},
+            stdout=log,
+            stderr=log,
+        )
+        try:
+            deadline = time.monotonic() + 90
+            while not _answers(f"{url}/_stcore/health"):
+                if process.poll() is not None or time.monotonic() > deadline:
+                    raise RuntimeError(f"The server did not start:\n{Path(log.name).read_text()}")
+                time.sleep(0.1)
+            yield Server(url, process.pid, Path(log.name))
+        finally:
+            process.kill()
+            process.wait()
+
+
+def _answers(url: str) -> bool:
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=2):
+            return True
+    except OSError:
+        return False
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    """The browser that POT_EXPLORER_BROWSER names, else one on the PATH, else Playwright's own."""
+    path = os.environ.get("POT_EXPLORER_BROWSER") or next(filter(None, map(shutil.which, _BROWSERS)), None)
+    with sync_playwright() as playwright:
+        try:
+            browser = playwright.chromium.launch(executable_path=path, args=_FLAGS)
+        except Error as error:
+            raise NoBrowser("No Chromium could be started. Install it, or set POT_EXPLORER_BROWSER to one.") from error
+        try:
+            yield browser
+        finally:
+            browser.close()
+
+
+class App:
+    """One visitor, in a browser of their own. `faults` collects script errors and requests to other hosts."""
+
+    def __init__(self, browser: Browser, url: str, *, width: int = 1366, height: int = 768, dark: bool = False) -> None:
+        self.url = url
+        self.faults: list[str] = []
+        self.context = browser.new_context(
+            viewport={"width": width, "height": height}, color_scheme="dark" if dark else "light"
+        )
+        self.context.set_default_timeout(60_000)
+        self.page = self.context.new_page()
+        self.page.on("pageerror", lambda error: self.faults.append(error.stack or error.message))
+        self.page.on("request", lambda request: self._check_host(request.url))
+
+    def _check_host(self, url: str) -> None:
+        if url.startswith("http") and url.split("/")[2] != self.url.split("/")[2]:
+            self.faults.append(f"A request to another host: {url}")
+
+    def open(self, route: str = "") -> "App":
+        self.page.goto(route if route.startswith("http") else f"{self.url}/{route}")
+        return self
+
+    def go_to(self, title: str) -> None:
+        """Change page by the navigation bar, within the session."""
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+
+    def board(self, key: str) -> Locator:
+        return self.page.locator(f'[data-board="{key}"]')
+
+    def panel(self, board: str, name: str) -> Locator:
+        """Matches once the panel has been drawn. Its attribute data-drawn counts the drawings."""
+        return self.board(board).locator(f'[data-panel="{name}"][data-drawn]')
+
+    def settle(self) -> None:
+        """Wait until Streamlit has been idle for a moment."""
+        self.page.wait_for_function(
+            """(since) => {
+                const idle = document.querySelector('[data-test-script-state="notRunning"]');
+                if (!idle || !since.time) since.time = performance.now();
+                return idle && performance.now() - since.time > 400;
+            }""",
+            arg={},
+            polling=25,
+        )
+
+    def wait(self, board: str, state: str = "done") -> None:
+        """Wait for a board's state. For "done", playback is taken to its end, and the page's last rerun awaited."""
+        if state == "done":
+            self.settle()
+        reached = self.page.wait_for_function(
+            """([key, state]) => {
+                const root = document.querySelector(`[data-board="${key}"]`);
+                const player = root?.board.player;
+                if (state === "done" && root?.dataset.state === "playing" && player.moving) player.play(player.last);
+                return [state, "failed"].includes(root?.dataset.state) && root.dataset.state;
+            }""",
+            arg=[board, state],
+            polling=50,
+        ).json_value()
+        if reached != state:
+            raise AssertionError(self.board(board).locator(".pot-status").inner_text())
+        if state == "done":
+            self.settle()
+
+    def traces(self, board: str, panel: str) -> list[dict[str, Any]]:
+        """The name and the x, y and z of each trace, as drawn."""
+        return (
+            self.panel(board, panel)
+            .locator(".pot-plot")
+            .evaluate(
+                """(plot) => {
+                const list = (values) => values && Array.from(values, (v) => (v?.map ? list(v) : v));
+                return plot._fullData.map(({ name, x, y, z }) => ({ name, x: list(x), y: list(y), z: list(z) }));
+            }"""
+            )
+        )
+
+    def drag_alpha(self, alpha: float, *, release: bool = True, key: str = "alpha") -> None:
+        slider = self.page.locator(f"#pot-alpha-{key}")
+        slider.scroll_into_view_if_needed()
+        box, thumb = slider.bounding_box(), 16
+        assert box is not None
+        left, span, y = box["x"] + thumb / 2, box["width"] - thumb, box["y"] + box["height"] / 2
+        self.page.mouse.move(left + span * float(slider.input_value()), y)
+        self.page.mouse.down()
+        self.page.mouse.move(left + span * alpha, y, steps=3)
+        if release:
+            self.page.mouse.up()
+
+    def upload(self, label: str, path: Path) -> None:
+        self.settle()
+        field = self.page.get_by_test_id("stFileUploader").filter(has_text=label).locator("input").element_handle()
+        field.set_input_files(path)
+        self.page.wait_for_function("(field) => !field.isConnected", arg=field)  # Each file gets a new button.
+        self.settle()
+
+    def download(self, label: str) -> bytes:
+        with self.page.expect_download() as saved:
+            self.page.get_by_role("button", name=label).click()
+        return saved.value.path().read_bytes()
+
+    def screenshot(self, path: Path | str) -> None:
+        self.page.screenshot(path=path)

@@ -1,0 +1,60 @@
+"""What partial optimal transport is, in one picture, and the way to the other pages."""
+
+import streamlit as st
+
+from potcore.ui.alpha import alpha_control
+from potcore.ui.board import board
+from potcore.ui.layout import header, page, python_for_result, toolbar
+from potcore.ui.paths import APP_ROOT
+from potcore.ui.runs import start
+from potcore.ui.start import matchings
+
+ALPHA = 0.7
+TOUR = {
+    "color": "Give one photo the colors of another, as far as you like.",
+    "registration": "Align two scans that overlap only in part.",
+    "infeasibility": "A lesson: why Sinkhorn moves too much mass, and the repair.",
+    "playground": "Race the solvers on samples or on your own problem.",
+    "adaptation": "Carry a classifier over to data that has shifted.",
+    "experiments": "Rerun the paper's experiments and check its claims.",
+}
+
+header("POT Explorer", "See, learn and use partial optimal transport.")
+
+with toolbar():
+    st.markdown(
+        "Optimal transport moves **all** of one pile onto another at the least cost, even what has no good match. "
+        "Partial transport moves only a share **α**, and chooses what stays behind. "
+        "Drag α to 1 and watch the strays spoil every match."
+    )
+    alpha = alpha_control(ALPHA)
+
+board("start", ["matching curve"], widths=[3, 2], heights=[390], follow=[start("matchings", matchings)])
+
+with st.container(horizontal=True, key="pot-tour"):
+    for name, sentence in TOUR.items():
+        if not (APP_ROOT / "pages" / f"{name}.py").exists():
+            continue
+        with st.container(border=True, gap=None, height="stretch"):
+            st.page_link(page(name))
+            st.caption(sentence)
+
+with st.expander("The problem in symbols"):
+    st.markdown("Given masses $r$ and $c$, a cost $C$, and $s = \\alpha \\min(\\sum r, \\sum c)$, find the plan")
+    st.latex(r"\min_{X \ge 0} \langle C, X \rangle \quad X1 \le r, \quad X^\top 1 \le c, \quad 1^\top X 1 = s.")
+    st.markdown(
+        "The solvers follow Nguyen et al., *On Partial Optimal Transport: Revising the Infeasibility of Sinkhorn "
+        "and Efficient Gradient Methods*, AAAI 2024."
+    )
+
+python_for_result(f"""
+import numpy as np
+from potcore import Problem, solve
+from potcore.samples.problems import squared_distances
+from potcore.samples.waves import waves
+
+source, target = waves()
+weights = np.full(len(source), 1 / len(source))
+result = solve(Problem(weights, weights, squared_distances(source, target), alpha={alpha:g}))
+print(np.argwhere(result.plan > 0), result.verdict())
+""")

@@ -1,0 +1,55 @@
+"""Curves against alpha. On a board, the marked alpha follows the control, and a click on the plot sets it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from potcore import MassCurve
+from potcore.plots.style import GRAY, INK, SOURCE, TARGET, Figure
+
+
+def alpha_figure(
+    alphas: ArrayLike,
+    curves: Mapping[str, ArrayLike],
+    *,
+    title: str,
+    suggested: float | None = None,
+    alpha: float | None = None,
+) -> Figure:
+    """One or two named curves, the second on an axis of its own, with the suggested and the current alpha marked."""
+    layout: dict[str, Any] = {
+        "title": {"text": title},
+        "xaxis": {"title": {"text": "α"}, "range": [-0.01, 1.01], "fixedrange": True},
+        "legend": {"x": 0.01, "y": 0.9, "font": {"size": 11}},
+        "hovermode": "x",
+        "shapes": [_mark("alpha", alpha, {"color": INK, "width": 2})],
+    }
+    traces = []
+    for (name, values), axis, color, dash in zip(
+        curves.items(), ("", "2"), (SOURCE, TARGET), ("solid", "dash"), strict=False
+    ):
+        line = {"color": color, "dash": dash, "width": 2.5}
+        trace = {"name": name, "x": np.asarray(alphas), "y": np.asarray(values), "yaxis": f"y{axis}"}
+        traces.append(trace | {"mode": "lines", "line": line, "hovertemplate": "%{y:.3g}"})
+        layout[f"yaxis{axis}"] = {"tickfont": {"color": color}, "rangemode": "tozero", "fixedrange": True}
+    if len(traces) > 1:
+        layout["yaxis2"] |= {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
+    if suggested is not None:
+        layout["shapes"].append(_mark("suggested", suggested, {"color": GRAY, "width": 1.5, "dash": "dot"}))
+        label = {"text": f"suggested {suggested:.2f}", "showarrow": False, "font": {"size": 11}}
+        place = {"x": suggested, "xanchor": "right" if suggested > 0.5 else "left", "y": 1, "yref": "paper"}
+        layout["annotations"] = [label | place]
+    return {"data": traces, "layout": layout}
+
+
+def mass_curve_figure(curve: MassCurve, *, alpha: float | None = None) -> Figure:
+    """What `potcore.mass_curve` returns: the least cost at each alpha, and the price of the last unit moved."""
+    curves = {"cost": curve.costs, "marginal price": curve.prices}
+    return alpha_figure(curve.alphas, curves, title="Cost against α", suggested=curve.suggested_alpha, alpha=alpha)
+
+
+def _mark(name: str, alpha: float | None, line: dict[str, Any]) -> dict[str, Any]:
+    place = {"x0": alpha or 0, "x1": alpha or 0, "yref": "paper", "y0": 0, "y1": 1}
+    return {"type": "line", "name": name, "visible": alpha is not None, "line": line, **place}

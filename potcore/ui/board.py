@@ -1,0 +1,60 @@
+"""The board: a grid of panels that jobs keep up to date. Playback is paced in the browser and costs no rerun."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from potcore.ui.component import mount
+from potcore.ui.runs import Run
+
+
+class Click(NamedTuple):
+    """A click on a point of a figure, or what a panel of a page's own kind reports as `customdata`."""
+
+    panel: str
+    x: Any
+    y: Any
+    customdata: Any
+
+
+def board(
+    key: str,
+    rows: Sequence[str],
+    content: Mapping[str, Any] | None = None,
+    *,
+    widths: Sequence[float] = (),
+    heights: Sequence[int | None] = (),
+    play: Run | None = None,
+    follow: Sequence[Run] = (),
+    pace: float = 8,
+    autoplay: bool = True,
+    alpha_key: str = "alpha",
+    on_click: Callable[[Click], None] | None = None,
+) -> None:
+    """Draw a board.
+
+    rows: the panels' names, as in CSS grid areas. ["picture gap", "picture violation"] has a tall picture on the left.
+    content: what panels show until a frame says otherwise: Plotly figures, or what `potcore.ui.panels` makes.
+    widths, heights: each column's share (default: equal) and each row's pixels (default: 300; None fits the content).
+    play: a run whose frames go on a timeline, played at `pace` frames a second or more, with pause, step and speed.
+    follow: runs whose frames show at once. Their frames with an alpha show while the control `alpha_key` is dragged.
+    on_click: called before the rerun, like any widget's callback, so it may set other controls.
+    """
+    grid = [row.split() for row in rows]
+    data = {
+        "grid": grid,
+        "widths": widths or [1] * len(grid[0]),
+        "heights": heights or [300] * len(grid),
+        "content": dict(content or {}),
+        "play": play and play.token,
+        "follow": [run.token for run in follow],
+        "pace": pace,
+        "autoplay": autoplay,
+        "alphaKey": alpha_key,
+        "clickable": on_click is not None,
+    }
+
+    def on_event(event: Any) -> None:
+        if on_click and isinstance(event, dict) and "panel" in event:
+            on_click(Click._make(map(event.get, Click._fields)))
+
+    mount("board", key, data, on_event)

@@ -1,0 +1,22 @@
+"""Mounts a class of static/ in the page. The instance outlives Streamlit's remounts, so nothing blinks."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from potcore.ui.paths import STATIC
+from potcore.ui.wire import encode
+
+_LOADER = (STATIC / "loader.js").read_text(encoding="utf-8")
+
+
+def mount(module: str, key: str, data: dict[str, Any], on_event: Callable[[Any], None]) -> None:
+    """Show static/<module>.js with `data`. What it sends reaches `on_event` before the rerun that this causes."""
+    widget = f"pot-{module}-{key}"
+    component = st.components.v2.component("pot_explorer", js=_LOADER, isolate_styles=False)
+    component(
+        key=widget,
+        data={"module": module, "key": key, "json": encode(data)},
+        on_event_change=lambda: on_event(st.session_state[widget].get("event")),
+    )

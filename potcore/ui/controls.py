@@ -1,0 +1,72 @@
+"""The controls that choose a solver. All are kept in the URL, where a value that makes no sense is ignored."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from potcore.solvers import METHODS
+
+EPSILONS = (1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3)
+VARIANTS = {"tuned": ("tuned",), "paper": ("paper",), "both": ("tuned", "paper")}
+
+
+def _label(method: str) -> str:
+    return METHODS[method].label
+
+
+def _summaries() -> str:
+    return "\n\n".join(f"**{method.label}.** {method.summary}" for method in METHODS.values())
+
+
+def methods_control(default: Sequence[str], *, key: str = "algorithms") -> tuple[str, ...]:
+    """One or more methods, in the order chosen. With none chosen, the first of `default` runs."""
+    chosen = st.multiselect(
+        "Algorithms",
+        list(METHODS),
+        default,
+        format_func=_label,
+        key=key,
+        help=_summaries(),
+        placeholder=_label(default[0]),
+        wrap=False,
+        bind="query-params",
+    )
+    return tuple(chosen or default[:1])
+
+
+def method_control(default: str, *, key: str = "algorithm") -> str:
+    index = list(METHODS).index(default)
+    return st.selectbox(
+        "Algorithm", list(METHODS), index, format_func=_label, key=key, help=_summaries(), bind="query-params"
+    )
+
+
+def variant_control(default: str = "tuned", *, key: str = "variant", both: bool = True) -> tuple[str, ...]:
+    """The variants to run: one, or two where `both` is offered and chosen."""
+    chosen = st.segmented_control(
+        "Variant",
+        [name for name in VARIANTS if both or name != "both"],
+        default=default,
+        required=True,
+        key=key,
+        help="**paper** keeps the printed constants and stopping rule. **tuned** is faster and stops on a proof.",
+        bind="query-params",
+    )
+    return VARIANTS[chosen or default]
+
+
+def epsilon_control(default: float = 1e-3, *, key: str = "epsilon", options: Sequence[float] = EPSILONS) -> float:
+    return st.select_slider(
+        "Accuracy, ε",
+        options,
+        default,
+        format_func="{:g}".format,
+        key=key,
+        help="The plan may cost this much more than the best one. It is not the entropic regularizer, γ.",
+        width=170,
+        bind="query-params",
+    )
+
+
+def seed_control(*, key: str = "seed") -> int:
+    return st.number_input("Seed", 0, 999_999, 0, key=key, width=130, bind="query-params")

@@ -1,0 +1,219 @@
+"""Computations that yield frames, and the few threads on which they take turns."""
+
+import enum
+import logging
+import threading
+import time
+from collections.abc import Callable, Generator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from potcore.errors import InputError
+from potcore.limits import Limit
+from potcore.ui.cache import CACHE, Key, call_key, current_visitor, size_of
+from potcore.ui.wire import encode
+
+SOLVES = Limit("POT_EXPLORER_MAX_SOLVES", 2)
+RUN_SECONDS = Limit("POT_EXPLORER_RUN_SECONDS", 30)
+FRAMES_MB = Limit("POT_EXPLORER_FRAMES_MB", 24)
+
+TURN_SECONDS = 0.2
+UNEXPECTED = "Something went wrong on the server. Try other settings; the server's log has the details."
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Frame:
+    """New content for some of a board's panels. The others keep theirs."""
+
+    panels: Mapping[str, Any] = field(default_factory=dict)
+    label: str = ""  # Shown beside the timeline or the progress bar.
+    progress: float | None = None  # From 0 to 1.
+    alpha: float | None = None  # Makes this the state shown while alpha is dragged near that value.
+    result: Any = None  # The result so far, which stands if the job is stopped or runs out of time.
+
+
+Frames = Generator[Frame, None, Any]
+Work = Callable[..., Frames]
+
+
+class State(enum.StrEnum):
+    WAITING = "waiting"
+    RUNNING = "running"
+    OUT_OF_TIME = "out_of_time"
+    DONE = "done"
+    FAILED = "failed"
+    STOPPED = "stopped"
+
+
+class Encoded(NamedTuple):
+    number: int
+    alpha: float | None
+    label: str
+    panels: dict[str, str]
+
+    @property
+    def size(self) -> int:
+        return 200 + sum(map(len, self.panels.values()))
+
+    def json(self) -> str:
+        panels = ",".join(f"{encode(name)}:{content}" for name, content in self.panels.items())
+        head = encode({"number": self.number, "alpha": self.alpha, "label": self.label})
+        return f'{head[:-1]},"panels":{{{panels}}}}}'
+
+
+class Reel:
+    """A job's frames, encoded once for all who watch. Past FRAMES_MB, every other one is dropped."""
+
+    def __init__(self) -> None:
+        self.frames: list[Encoded] = []
+        self.count = 0
+        self.size = 0
+        self._shown: dict[str, str] = {}
+
+    def add(self, frame: Frame) -> None:
+        panels = {name: encode(content) for name, content in frame.panels.items()}
+        if frame.alpha is None:
+            panels = {name: content for name, content in panels.items() if content != self._shown.get(name)}
+            self._shown.update(panels)
+        self.frames.append(Encoded(self.count + 1, frame.alpha, frame.label, panels))
+        self.count += 1
+        self.size += self.frames[-1].size
+        if self.size > FRAMES_MB.value * 1e6:
+            self._thin()
+
+    def _thin(self) -> None:
+        timeline = [frame for frame in self.frames if frame.alpha is None]
+        states = [frame for frame in self.frames if frame.alpha is not None]
+        kept = timeline[: len(timeline) % 2] + states[::2]
+        pairs = timeline[len(timeline) % 2 :]
+        for dropped, frame in zip(pairs[::2], pairs[1::2], strict=True):
+            kept.append(frame._replace(panels=dropped.panels | frame.panels))
+        self.frames = sorted(kept, key=lambda frame: frame.number)
+        self.size = sum(frame.size for frame in kept)
+
+
+class Job:
+    """One call of `work(cancel, *arguments)`, a generator of frames that returns a result."""
+
+    def __init__(self, key: Key, work: Work, arguments: tuple[Any, ...], budget: float) -> None:
+        self.key = key
+        self.state = State.WAITING
+        self.reel = Reel()
+        self.result: Any = None
+        self.progress: float | None = None
+        self.label = ""
+        self.error = ""
+        self.seconds = 0.0
+        self.budget = self.allowed = budget
+        self.watchers = 0
+        self.cancel = threading.Event()
+        self._frames = work(self.cancel, *arguments)
+
+    def take_turn(self) -> State:
+        """Compute frames for about TURN_SECONDS, and say what state that leaves the job in."""
+        current_visitor.set(self.key.owner or "")
+        started = time.perf_counter()
+        try:
+            while not self.cancel.is_set() and time.perf_counter() - started < TURN_SECONDS:
+                self._record(next(self._frames))
+        except StopIteration as end:
+            self.result = end.value
+            return State.DONE
+        except InputError as error:
+            self.error = str(error)
+            return State.FAILED
+        except Exception:
+            if not self.cancel.is_set():
+                logger.exception("A job failed")
+            self.error = UNEXPECTED
+            return State.FAILED
+        finally:
+            self.seconds += time.perf_counter() - started
+        return State.RUNNING if self.seconds < self.allowed else State.OUT_OF_TIME
+
+    def _record(self, frame: Frame) -> None:
+        if frame.panels:
+            self.reel.add(frame)
+        if frame.result is not None:
+            self.result = frame.result
+        self.progress, self.label = frame.progress, frame.label
+
+
+class Scheduler:
+    """Runs at most SOLVES jobs at a time, in turns. Threads exist only while there is work."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._unfinished: dict[Key, Job] = {}
+        self._queue: dict[Job, float] = {}  # When each is due.
+        self._threads = 0
+
+    def watch(self, work: Work, arguments: tuple[Any, ...], budget: float = 1) -> Job:
+        """The job for this call: finished, under way for someone else, or new. `budget` multiplies RUN_SECONDS."""
+        key = call_key(work, arguments)
+        with self._lock:
+            try:
+                job = self._unfinished.get(key) or CACHE[key]
+            except KeyError:
+                job = self._unfinished[key] = Job(key, work, arguments, budget * RUN_SECONDS.value)
+                self._enqueue(job)
+            job.watchers += 1
+            return job
+
+    def leave(self, job: Job) -> None:
+        """Stop watching. A job that nobody watches is cancelled."""
+        with self._lock:
+            job.watchers -= 1
+            if job.watchers == 0 and self._unfinished.get(job.key) is job:
+                del self._unfinished[job.key]
+                self._queue.pop(job, None)
+                job.state = State.STOPPED
+                job.cancel.set()
+
+    def extend(self, job: Job) -> None:
+        with self._lock:
+            if job.state is State.OUT_OF_TIME:
+                job.allowed = job.seconds + job.budget
+                job.state = State.WAITING
+                self._enqueue(job)
+
+    def ahead_of(self, job: Job) -> int:
+        with self._lock:
+            return sum(due < self._queue.get(job, 0) for due in self._queue.values())
+
+    def _enqueue(self, job: Job) -> None:
+        # A job that has had time already lets newer ones pass, but only for so long: none starves.
+        self._queue[job] = time.monotonic() + min(2 * job.seconds, 5)
+        if self._threads < SOLVES.value:
+            self._threads += 1
+            threading.Thread(target=self._serve, name="pot-solver", daemon=True).start()
+
+    def _serve(self) -> None:
+        while job := self._next():
+            state = job.take_turn()
+            size = job.reel.size + size_of(job.result) if state is State.DONE else 0
+            with self._lock:
+                if job.cancel.is_set():
+                    continue
+                job.state = state
+                if state is State.RUNNING:
+                    self._enqueue(job)
+                elif state is not State.OUT_OF_TIME:
+                    del self._unfinished[job.key]
+                if state is State.DONE:
+                    CACHE.put(job.key, job, size)
+
+    def _next(self) -> Job | None:
+        with self._lock:
+            if not self._queue:
+                self._threads -= 1
+                return None
+            job = min(self._queue, key=self._queue.__getitem__)
+            del self._queue[job]
+            job.state = State.RUNNING
+            return job
+
+
+SCHEDULER = Scheduler()

@@ -1,0 +1,61 @@
+"""The parts that make the pages look alike."""
+
+import html
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from potcore.ui.paths import APP_ROOT
+
+PAGES = {
+    "start": "Start",
+    "color": "Color transfer",
+    "registration": "Registration",
+    "infeasibility": "Infeasibility",
+    "playground": "Playground",
+    "adaptation": "Adaptation",
+    "experiments": "Experiments",
+}
+
+
+def page(name: str) -> st.Page:
+    """For `st.navigation` and `st.page_link`."""
+    return st.Page(APP_ROOT / "pages" / f"{name}.py", title=PAGES[name], default=name == "start")
+
+
+def header(title: str, sentence: str) -> None:
+    st.html(f'<header class="pot-header"><h1>{html.escape(title)}</h1><p>{html.escape(sentence)}</p></header>')
+
+
+def toolbar() -> DeltaGenerator:
+    """A row of controls, which wraps on a narrow screen."""
+    return st.container(horizontal=True, vertical_alignment="bottom")
+
+
+def alert(message: str) -> None:
+    """An error as plain text: it may quote a file name."""
+    st.html(f'<p class="pot-alert" role="alert">{html.escape(message)}</p>')
+
+
+def note(message: str) -> None:
+    """A remark as plain text."""
+    st.html(f'<p class="pot-note">{html.escape(message)}</p>')
+
+
+def download(label: str, file_name: str, result: Any, build: Callable[[Any], bytes | str]) -> None:
+    """A button that saves `build(result)`, computed on the click. It is disabled while `result` is None."""
+    st.download_button(
+        label,
+        b"" if result is None else lambda: build(result),
+        file_name,
+        disabled=result is None,
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
+def python_for_result(code: str) -> None:
+    with st.expander("Python for this result"):
+        st.code(code.strip(), language="python")

@@ -1,0 +1,122 @@
+"""Several solvers on one problem, advanced side by side, and the panels that compare them."""
+
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from potcore import InputError, Problem, Result, iterate, solve
+from potcore.io import encode_table
+from potcore.limits import Limit
+from potcore.plots.convergence import gap_figure, violation_figure
+from potcore.plots.style import algorithm_line, algorithm_name
+from potcore.solvers import METHODS
+from potcore.ui.jobs import TURN_SECONDS, Frame
+from potcore.ui.panels import Content, table
+
+#: Beyond this many bins a side the network simplex takes seconds and cannot be stopped: the certified gap stands in.
+EXACT_BINS = Limit("POT_EXPLORER_MAX_EXACT_BINS", 1200)
+STRIDE = 1.25  # Each frame is this many times as far along as the last.
+
+
+class Race:
+    """Iterate over it once. After each step, `results` holds every solver's newest snapshot, in the order given."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        methods: Sequence[str],
+        variants: Sequence[str] = ("tuned",),
+        *,
+        cancel: threading.Event | None = None,
+        **options: Any,
+    ) -> None:
+        """`options`, such as epsilon, go to `iterate`."""
+        rows, columns = problem.shape
+        quick = rows * columns <= EXACT_BINS.value**2
+        if "exact" in methods and not quick:
+            raise InputError(
+                f"The exact method would take too long at {rows:,} × {columns:,} bins; choose another algorithm, "
+                "or use the command line."
+            )
+        self._solvers = [
+            iterate(problem, method, variant=variant, cancel=cancel, **options)
+            for method in methods
+            for variant in (variants if METHODS[method].has_variants else variants[:1])
+        ]
+        self.exact = solve(problem, "exact") if quick else None
+        self.optimum = self.exact.cost if self.exact else None
+        self.results: list[Result] = []
+
+    def __iter__(self) -> Iterator[list[Result]]:
+        self.results = [next(solver) for solver in self._solvers]
+        yield self.results
+        goal, since = 0.0, time.perf_counter()
+        while running := [index for index, result in enumerate(self.results) if result.status == "running"]:
+            last = min(running, key=lambda index: self.results[index].iterations)
+            goal = goal or self.results[last].iterations * STRIDE
+            self.results = self.results.copy()
+            self.results[last] = next(self._solvers[last])
+            reached = all(result.iterations >= goal or result.status != "running" for result in self.results)
+            if reached or time.perf_counter() - since > 2 * TURN_SECONDS:
+                yield self.results
+                goal, since = 0.0, time.perf_counter()
+        self._solvers = []  # Their kernels need not stay in the cache.
+
+    def frame(self, **panels: Any) -> Frame:
+        """The panels `gap`, `violation` and `verdict`, and any others given."""
+        label = f"iteration {max(result.iterations for result in self.results):,}"
+        return Frame(comparison(self.results, self.optimum) | panels, label, result=self)
+
+    def history_csv(self) -> bytes:
+        return history_csv(self.results, self.optimum)
+
+
+def comparison(results: Sequence[Result], optimum: float | None) -> dict[str, Any]:
+    return {
+        "gap": gap_figure(results, optimum),
+        "violation": violation_figure(results),
+        "verdict": verdict_table(results, optimum),
+    }
+
+
+def verdict_table(results: Sequence[Result], optimum: float | None) -> Content:
+    """Each cost beside its gap, its violation and a verdict in words."""
+    rows = []
+    for result in results:
+        reference = result.lower_bound if optimum is None else optimum
+        gap = result.cost - reference
+        share = f" ({float(f'{100 * gap / reference:.2g}'):,g}%)" if reference > 1e-6 * abs(gap) else ""
+        rows.append(
+            [
+                algorithm_name(result.method, result.variant),
+                f"{result.iterations:,}{'…' if result.status == 'running' else ''}",
+                f"{result.seconds * 1000:.0f} ms" if result.seconds < 1 else f"{result.seconds:.1f} s",
+                f"{result.cost:.4g}",
+                f"{gap:.1e}{share}",
+                f"{result.violation:.1e}",
+                result.verdict(optimum),
+            ]
+        )
+    unknown = "The exact optimum would take too long here, so the gap is measured from a proven lower bound."
+    return table(
+        ["Algorithm", "Iterations", "Time", "Cost", "Gap (relative)", "Violation", "Verdict"],
+        rows,
+        lines=[algorithm_line(result.method, result.variant) for result in results],
+        warn=[not result.feasible for result in results],
+        note=unknown if optimum is None else "",
+    )
+
+
+def history_csv(results: Sequence[Result], optimum: float | None) -> bytes:
+    header = ["method", "variant", "iteration", "seconds", "cost", "lower_bound", "gap"]
+    header += ["violation_before_rounding", "violation"]
+    rows = [
+        [
+            *(result.method, result.variant, record.iteration, record.seconds, record.cost, record.lower_bound),
+            *("" if optimum is None else record.cost - optimum, record.residual, record.violation),
+        ]
+        for result in results
+        for record in result.history
+    ]
+    return encode_table(header, rows)

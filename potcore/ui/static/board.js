@@ -1,0 +1,156 @@
+// A grid of panels. Each shows, by precedence: the state for a dragged alpha, the frame being played,
+// the newest frame of a followed run, or the page's own content. With none of these it keeps what it has.
+import { alphaControls, alphaEvents } from "./alpha.js";
+import { element, nearest } from "./dom.js";
+import Feed from "./feed.js";
+import Panel from "./panel.js";
+import Player from "./player.js";
+import Status from "./status.js";
+
+const TALLEST_ON_A_PHONE = 340;
+
+export default class Board {
+  constructor(key) {
+    this.panels = new Map();
+    this.feeds = new Map();
+    this.content = {};
+    this.player = new Player((byHand) => {
+      if (byHand) this.preview = null;
+      this.render();
+    });
+    this.status = new Status();
+    const axes = ["by iteration", "by time"].map((label) => element("option", {}, label));
+    this.axis = element("select", { ariaLabel: "Horizontal axis", hidden: true }, ...axes);
+    this.axis.onchange = () => this.render();
+    this.bar = element("div", { className: "pot-bar" }, this.player.root, this.status.root, this.axis);
+    this.grid = element("div", { className: "pot-grid" });
+    this.root = element("div", { className: "pot-board", board: this }, this.bar, this.grid);
+    this.root.dataset.board = key;
+    this.onAlpha = () => this.followAlpha();
+  }
+
+  update(data) {
+    alphaEvents.removeEventListener(this.data?.alphaKey, this.onAlpha);
+    alphaEvents.addEventListener(data.alphaKey, this.onAlpha);
+    this.data = data;
+    this.arrange(data);
+    const same = (name) => JSON.stringify(this.content[name]) === JSON.stringify(data.content[name]);
+    this.content = Object.fromEntries(
+      Object.keys(data.content).map((name) => [name, (same(name) ? this : data).content[name]]),
+    );
+    const tokens = [data.play, ...data.follow].filter(Boolean);
+    for (const [token, feed] of this.feeds) {
+      if (tokens.includes(token)) continue;
+      feed.close();
+      this.feeds.delete(token);
+    }
+    for (const token of tokens.filter((token) => !this.feeds.has(token))) {
+      this.feeds.set(token, new Feed(token, (feed, rerun) => this.receive(feed, rerun)));
+    }
+    const played = this.feeds.get(data.play);
+    if (!played || played !== this.player.feed) this.player.load(played, data);
+    this.bar.classList.toggle("pot-idle", !tokens.length);
+    this.checkTheme();
+    this.render();
+  }
+
+  arrange({ grid, widths, heights }) {
+    const style = this.grid.style;
+    style.setProperty("--areas", grid.map((row) => `"${row.join(" ")}"`).join(" "));
+    style.setProperty("--columns", widths.map((width) => `minmax(0, ${width}fr)`).join(" "));
+    style.setProperty("--rows", heights.map((height) => (height ? `${height}px` : "auto")).join(" "));
+    const names = [...new Set(grid.flat())].filter((name) => name !== ".");
+    for (const [name, panel] of this.panels) {
+      if (names.includes(name)) continue;
+      panel.destroy();
+      this.panels.delete(name);
+    }
+    names.forEach((name, order) => {
+      if (!this.panels.has(name)) this.panels.set(name, new Panel(name, this));
+      const { root } = this.panels.get(name);
+      if (!root.parentNode) this.grid.append(root);
+      const height = heights.reduce((sum, row, index) => sum + (grid[index].includes(name) ? row : 0), 0);
+      root.style.setProperty("--stacked", height ? `${Math.min(height, TALLEST_ON_A_PHONE)}px` : "auto");
+      root.style.order = order;
+    });
+  }
+
+  receive(feed, rerun) {
+    if (rerun) this.send({ ended: feed.token });
+    this.render();
+  }
+
+  get control() {
+    return alphaControls.get(this.data.alphaKey);
+  }
+
+  get followed() {
+    return this.data.follow.map((token) => this.feeds.get(token));
+  }
+
+  followAlpha() {
+    if (this.control.ahead) this.preview = { alpha: this.control.value, replaces: this.player.feed };
+    this.render();
+  }
+
+  // The dragged state stays until the run at the new alpha has a frame, and for good where nothing is played.
+  dragged() {
+    const { control, preview, player } = this;
+    let alpha = control?.value ?? null;
+    if (player.feed) {
+      const answered = preview && !control?.ahead && player.frame;
+      if (answered && (preview.replaces !== player.feed || preview.alpha === this.playedAlpha)) this.preview = null;
+      if (!this.preview && !control?.ahead) this.playedAlpha = alpha;
+      if (!this.preview) alpha = null;
+    }
+    if (alpha === null) return [];
+    const feeds = this.followed.filter((feed) => feed.states.length);
+    return feeds.map((feed) => nearest(feed.states, alpha, (state) => state.alpha).panels);
+  }
+
+  render() {
+    if (!this.theme) return;
+    const followed = this.followed.map((feed) => feed.frames.at(-1)?.panels);
+    const shown = Object.assign({}, this.content, ...followed, this.player.frame?.panels, ...this.dragged());
+    const context = { theme: this.theme, clock: this.axis.selectedIndex === 1, alpha: this.control?.value ?? null };
+    this.status.show([...this.feeds.values()]);
+    for (const [name, panel] of this.panels) {
+      panel.show(shown[name] ?? panel.content, context);
+      panel.root.classList.toggle("pot-outdated", !shown[name]);
+    }
+    this.axis.hidden = ![...this.panels.values()].some(({ content }) => content?.data?.some?.((t) => t.meta?.seconds));
+    this.player.refresh();
+    this.report();
+  }
+
+  // For style sheets and tests.
+  report() {
+    const busy = this.player.moving || [...this.panels.values()].some((panel) => panel.drawing);
+    this.root.dataset.state = this.status.state === "done" && busy ? "playing" : this.status.state;
+  }
+
+  // What a panel's view may do.
+  actions(panel) {
+    return {
+      setAlpha: (alpha) => this.control?.set(alpha),
+      click: (point) => this.data.clickable && this.send({ ...point, panel }),
+    };
+  }
+
+  checkTheme() {
+    const style = getComputedStyle(this.root);
+    const [text, background, font] = ["text-color", "background-color", "font"].map((name) =>
+      style.getPropertyValue(`--st-${name}`).trim(),
+    );
+    if (!text || text === this.theme?.text) return;
+    this.theme = { text, background, font };
+    this.render();
+  }
+
+  destroy() {
+    alphaEvents.removeEventListener(this.data.alphaKey, this.onAlpha);
+    this.player.stop();
+    this.feeds.forEach((feed) => feed.close());
+    this.panels.forEach((panel) => panel.destroy());
+  }
+}

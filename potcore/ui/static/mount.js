@@ -1,0 +1,27 @@
+// Keeps one view for each key while Streamlit reruns and remounts, and drops it once it has left the page.
+import Alpha from "./alpha.js";
+import Board from "./board.js";
+
+const classes = { alpha: Alpha, board: Board };
+const mounted = new Map();
+
+export function mount({ data, parentElement, setTriggerValue }) {
+  if (!parentElement.isConnected) return;
+  const id = [location.pathname, data.module, data.key].join(" ");
+  if (!mounted.has(id)) mounted.set(id, { view: new classes[data.module](data.key) });
+  const entry = mounted.get(id);
+  entry.view.send = (event) => setTriggerValue("event", event);
+  if (entry.view.root.parentNode !== parentElement) parentElement.replaceChildren(entry.view.root);
+  if (entry.json !== data.json) entry.view.update(JSON.parse(data.json));
+  entry.json = data.json;
+}
+
+setInterval(() => {
+  for (const [id, entry] of mounted) {
+    entry.absent = entry.view.root.isConnected ? 0 : (entry.absent ?? 0) + 1;
+    if (entry.absent === 0) entry.view.checkTheme?.();
+    if (entry.absent < 4) continue;
+    entry.view.destroy();
+    mounted.delete(id);
+  }
+}, 400);

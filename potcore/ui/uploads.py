@@ -1,0 +1,164 @@
+"""Inputs that are a bundled sample or the visitor's own file."""
+
+import secrets
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from potcore.errors import InputError
+from potcore.limits import UPLOAD_MB
+from potcore.ui.cache import Private, cached
+from potcore.ui.layout import alert, note, toolbar
+from potcore.ui.runs import identify_visitor
+
+_PARSING = threading.Semaphore(2)  # Decoding takes several times the memory of its result.
+_OWN_FILE = "own file"
+
+
+@dataclass(frozen=True)
+class Input:
+    """A sample or an upload. It is cheap to pass to `start` and `cached`, which keep an upload's results private."""
+
+    name: str  # The sample's name, or the file's. Show it only as plain text.
+    load: Callable[..., Any]
+    options: tuple[tuple[str, Any], ...] = ()
+    private: Private | None = None
+    data: bytes = field(default=b"", compare=False, repr=False)
+
+    @property
+    def uploaded(self) -> bool:
+        return self.private is not None
+
+    @property
+    def value(self) -> Any:
+        """What the loader or the reader gives, computed once."""
+        return cached(_load, self)
+
+    def with_options(self, **options: Any) -> "Input":
+        """The same input with more keyword arguments for its reader, such as `columns`."""
+        return replace(self, options=tuple(options.items()))
+
+
+def _load(source: Input) -> Any:
+    if not source.uploaded:
+        return source.load(source.name, **dict(source.options))
+    with _PARSING:
+        return source.load(source.data, name=source.name, **dict(source.options))
+
+
+@dataclass
+class _Slot:
+    """What the session keeps for one upload button, across page changes."""
+
+    upload: Input | None = None
+    notes: tuple[str, ...] = ()
+    error: str = ""
+    received: int = 0
+
+
+def _slot(key: str) -> _Slot:
+    return st.session_state.setdefault(f"pot-slot-{key}", _Slot())
+
+
+def _upload_button(key: str, label: str, read: Callable[..., Any], extensions: Sequence[str]) -> None:
+    slot = _slot(key)
+    widget = f"pot-upload-{key}-{slot.received}"  # A new widget for each file, so that the button is always empty.
+
+    def receive() -> None:
+        file = st.session_state.get(widget)
+        if file is None:
+            return
+        upload = Input(file.name, read, private=Private(secrets.token_hex(8)), data=file.getvalue())
+        identify_visitor()
+        try:
+            slot.notes, slot.upload, slot.error = tuple(getattr(upload.value, "notes", ())), upload, ""
+        except InputError as error:
+            slot.error = str(error)
+        slot.received += 1
+        if context := get_script_run_ctx():  # Streamlit would keep every file ever sent until the session ends.
+            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
+
+    kinds = ", ".join(extension.lstrip(".").upper() for extension in extensions)
+    st.file_uploader(
+        label,
+        key=widget,
+        on_change=receive,
+        help=f"{kinds}; up to {UPLOAD_MB.value:g} MB. No other visitor sees it.",
+        max_upload_size=max(1, round(UPLOAD_MB.value)),
+        width=112,
+    )
+
+
+def _report(*slots: _Slot) -> None:
+    with st.container(key=f"pot-reports-{id(slots[0])}", gap="xxsmall"):  # Always there, so nothing below remounts.
+        for slot in slots:
+            if slot.error:
+                alert(slot.error)
+            if slot.upload and slot.notes:
+                note(f"{slot.upload.name}: {' '.join(slot.notes)}")
+
+
+def upload_control(key: str, label: str, *, read: Callable[..., Any], extensions: Sequence[str]) -> Input | None:
+    """One file, read by `read(bytes, name=...)`. A bad file shows its message and leaves the last good one in place."""
+    slot = _slot(key)
+
+    def remove() -> None:
+        slot.upload, slot.error = None, ""
+
+    with st.container(gap="xxsmall"):
+        with toolbar():
+            _upload_button(key, label, read, extensions)
+            if slot.upload:
+                note(slot.upload.name)
+                st.button("Remove", key=f"pot-remove-{key}", on_click=remove, type="tertiary")
+        _report(slot)
+    return slot.upload
+
+
+def input_pair(
+    key: str,
+    samples: Mapping[str, str],
+    defaults: tuple[str, str],
+    *,
+    load: Callable[[str], Any],
+    read: Callable[..., Any],
+    extensions: Sequence[str],
+) -> tuple[Input, Input]:
+    """A source and a target, with a swap button. `samples` maps the names that `load` takes to their labels."""
+    sides = ("source", "target")
+    slots = [_slot(f"{key}-{side}") for side in sides]
+    names = [
+        name if (name := st.query_params.get(side, "")) in samples else default
+        for side, default in zip(sides, defaults, strict=True)
+    ]
+
+    def swap() -> None:
+        for side, slot, name in zip(sides, slots[::-1], names[::-1], strict=True):
+            received = max(slot.received for slot in slots) + 1
+            st.session_state[f"pot-slot-{key}-{side}"] = replace(slot, received=received)
+            st.query_params[side] = name
+
+    def choose(side: str, slot: _Slot, name: str) -> None:
+        widget = f"pot-choice-{key}-{side}-{slot.received}"
+        labels = {_OWN_FILE: slot.upload.name, **samples} if slot.upload else samples
+
+        def use_sample() -> None:
+            if st.session_state[widget] in samples:
+                st.query_params[side], slot.upload, slot.error = st.session_state[widget], None, ""
+
+        st.session_state[widget] = _OWN_FILE if slot.upload else name
+        st.selectbox(side.title(), list(labels), format_func=labels.__getitem__, key=widget, on_change=use_sample)
+        _upload_button(f"{key}-{side}", f"Own {side}", read, extensions)
+
+    with st.container(gap="xxsmall"):
+        with toolbar():
+            choose("source", slots[0], names[0])
+            st.button("Swap", key=f"pot-swap-{key}", icon=":material/swap_horiz:", on_click=swap)
+            choose("target", slots[1], names[1])
+        _report(*slots)
+    source, target = (slot.upload or Input(name, load) for slot, name in zip(slots, names, strict=True))
+    return source, target

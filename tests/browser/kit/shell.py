@@ -1,0 +1,60 @@
+import kit_jobs
+import streamlit as st
+
+from potcore.ui.alpha import alpha_control
+from potcore.ui.board import board
+from potcore.ui.controls import epsilon_control, methods_control, seed_control, variant_control
+from potcore.ui.layout import download, header, toolbar
+from potcore.ui.navigation import navigate
+from potcore.ui.race import Race
+from potcore.ui.runs import start
+from potcore.ui.uploads import input_pair
+
+
+def pair():
+    samples = {"one": "One", "two": "Two", "three": "Three"}
+    return input_pair(
+        "words", samples, ("one", "two"), load=kit_jobs.sample_words, read=kit_jobs.read_words, extensions=["txt"]
+    )
+
+
+def race():
+    header("Race", "Every solver control, and a board that plays.")
+    with toolbar():
+        methods = methods_control(["apdagd", "sinkhorn-infeasible"])
+        variants = variant_control()
+        epsilon = epsilon_control(0.1)
+        alpha = alpha_control(0.5)
+    run = start("race", kit_jobs.race_frames, alpha, methods, variants, epsilon)
+    ahead = start("ahead", kit_jobs.alpha_frames)
+    rows = ["picture gap", "picture violation", "verdict verdict"]
+    board("main", rows, heights=[190, 190, None], play=run, follow=[ahead])
+    board("alpha", ["curve strip"], heights=[200], follow=[ahead])
+    download("History", "history.csv", run.result, Race.history_csv)
+
+
+def endless():
+    board("endless", ["flat solid"], play=start("endless", kit_jobs.endless, str(seed_control())))
+
+
+def files():
+    source, target = pair()
+    seed_control()
+    board("files", ["words"], heights=[40], follow=[start("words", kit_jobs.both_words, source, target)])
+
+
+def clicks():
+    def on_click(click):
+        st.session_state["seed"] = click.customdata
+
+    seed_control()
+    figure = {"data": [{"x": [1], "y": [1], "customdata": [7], "mode": "markers"}]}
+    board("clicks", ["map"], {"map": figure}, on_click=on_click)
+    board("failing", ["words"], heights=[40], follow=[start("failing", kit_jobs.failing)])
+
+
+def broken():
+    raise RuntimeError("a secret of the server")
+
+
+navigate([st.Page(page, title=page.__name__.title()) for page in (files, race, endless, clicks, broken)])
