@@ -1,0 +1,98 @@
+"""An image's palette: its colors quantized by k-means, as in the paper."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from potcore.arrays import Array
+from potcore.color.pixels import as_picture, from_unit, to_unit
+from potcore.color.spaces import SPACES
+from potcore.errors import InputError
+from potcore.io import Picture
+
+DEFAULT_PALETTE_SIZE = 256
+MAX_PALETTE_SIZE = 2048
+
+_SAMPLE = 1 << 15
+_SEED_CANDIDATES = 4096
+_LLOYD_STEPS = 6
+_PATCHES = 1024
+_PATCH_SIDE = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Palette:
+    """All that color transfer needs to know of an image, whatever its size."""
+
+    points: Array  # (k, 3) the palette's colors, in `space`
+    counts: Array  # (k,) the visible pixels that each stands for
+    space: str
+    sample: Array  # (n, 3) sRGB colors of visible pixels, in random order
+    patches: Array  # (p, 49, 3) sRGB colors of random 7 x 7 squares: the image's fine detail
+
+    @cached_property
+    def colors(self) -> Array:
+        """The palette in sRGB, from 0 to 1."""
+        return SPACES[self.space].to_rgb(self.points)
+
+    @property
+    def shares(self) -> Array:
+        return self.counts / self.counts.sum()
+
+    def nearest(self, colors: Array) -> NDArray[np.intp]:
+        """The index of the palette color nearest to each sRGB color."""
+        return KDTree(self.points).query(SPACES[self.space].from_rgb(colors))[1]
+
+
+def extract_palette(image: Any, *, size: int = DEFAULT_PALETTE_SIZE, space: str = "rgb") -> Palette:
+    """At most `size` colors that stand for the visible pixels of `image`. The same image gives the same palette."""
+    if not isinstance(size, int | np.integer) or not 1 <= size <= MAX_PALETTE_SIZE:
+        raise InputError(f"The palette size is {size!r}; give a whole number from 1 to {MAX_PALETTE_SIZE}.")
+    if space not in SPACES:
+        raise InputError(f"There is no color space {space!r}; choose from {', '.join(SPACES)}.")
+    picture = as_picture(image)
+    random = np.random.default_rng(0)
+    height, width = picture.pixels.shape[:2]
+    visible = height * width if picture.opacity is None else np.flatnonzero(picture.opacity)
+    total = visible if isinstance(visible, int) else len(visible)
+    rows, columns = np.divmod(random.choice(visible, min(total, _SAMPLE), replace=False), width)
+    sample = to_unit(picture.pixels[rows, columns])
+
+    codes = from_unit(sample, np.uint16) @ (1 << np.array([32, 16, 0], dtype=np.int64))
+    _, first, repeats = np.unique(codes, return_index=True, return_counts=True)
+    points, counts = SPACES[space].from_rgb(sample[first]), repeats * (total / len(sample))
+    if len(points) > size:
+        points, counts = _k_means(points, counts, size, random)
+    return Palette(points, counts, space, sample, _patches(picture, rows[:_PATCHES], columns[:_PATCHES]))
+
+
+def _k_means(points: Array, weights: Array, size: int, random: np.random.Generator) -> tuple[Array, Array]:
+    """Weighted k-means++ and a few of Lloyd's steps: a fraction of the time that importing scikit-learn takes."""
+    thinned = slice(None, None, max(1, len(points) // _SEED_CANDIDATES))
+    candidates, priors = np.ascontiguousarray(points[thinned].T), weights[thinned]
+    centers, distances = np.empty((size, 3)), np.full(len(priors), 3.0)
+    for center in centers:
+        odds = np.cumsum(priors * distances)
+        center[:] = candidates[:, np.searchsorted(odds, random.random() * odds[-1])]
+        np.minimum(distances, ((candidates - center[:, None]) ** 2).sum(axis=0), out=distances)
+    for _ in range(_LLOYD_STEPS):
+        labels = KDTree(centers).query(points)[1]
+        totals = np.bincount(labels, weights)
+        sums = np.column_stack([np.bincount(labels, weights * axis) for axis in points.T])
+        centers, totals = sums[totals > 0] / totals[totals > 0, None], totals[totals > 0]
+    return centers, totals
+
+
+def _patches(picture: Picture, rows: NDArray[np.intp], columns: NDArray[np.intp]) -> Array:
+    """The squares around the given visible pixels. An invisible pixel takes the color of its square's center."""
+    height, width = picture.pixels.shape[:2]
+    down, across = np.indices((_PATCH_SIDE, _PATCH_SIDE)).reshape(2, -1) - _PATCH_SIDE // 2
+    where = np.clip(rows[:, None] + down, 0, height - 1), np.clip(columns[:, None] + across, 0, width - 1)
+    patches = picture.pixels[where]
+    if picture.opacity is not None:
+        patches = np.where(picture.opacity[where][..., None] > 0, patches, picture.pixels[rows, columns][:, None])
+    return to_unit(patches)
