@@ -15,6 +15,7 @@ KEYPOINTS = 700  # of the smaller cloud; the larger gets as many for each unit o
 MOST_KEYPOINTS = 1800
 SUPPORT = 0.12  # the share of the smaller cloud that a descriptor sees
 RINGS, LEVELS = 4, 7
+WEIGHTS = np.array([1, 1, 1, 0.5])  # of the four histograms; the direction along the surface is the least stable
 MATCH_ALPHA, MATCH_GAMMA, MATCH_ITERATIONS = 0.7, 0.02, 8
 
 
@@ -74,9 +75,6 @@ def _describe(scan: Scan, chosen: Indices, radius: float) -> Keypoints:
     rings = np.sqrt(rings / (rings.sum(axis=3, keepdims=True) + 1)) * WEIGHTS[:, None, None]
     descriptors = rings.reshape(len(chosen), -1)
     return Keypoints(scan.points[chosen], axes, descriptors / (np.linalg.norm(descriptors, axis=1)[:, None] + 1e-12))
-
-
-WEIGHTS = np.array([1, 1, 1, 0.5])
 
 
 def describe(scene: Scene) -> tuple[Keypoints, Keypoints]:

@@ -11,7 +11,8 @@ from potcore.registration.search import Candidates
 
 LOW_OVERLAP = 0.3
 LOOSE_FIT = 0.9  # voxels of residual
-ALIKE = 0.9  # the runner-up's share of the best score
+ALIKE = 0.8  # the runner-up's share of the best score
+MIRROR_LEAD = 1.5
 FREE_MOTION = 0.008  # the weakest motion's share of the strongest one's resistance
 UNIT_RATIOS = {
     1000.0: "millimeters and meters",
@@ -30,10 +31,10 @@ def _units(scene: Scene, poor_fit: bool) -> str | None:
     if ratio < (2.2 if poor_fit else 8):
         return None
     nearest = min(UNIT_RATIOS, key=lambda known: abs(np.log(ratio / known)))
-    example = f", such as {UNIT_RATIOS[nearest]}" if abs(np.log(ratio / nearest)) < 0.5 else ""
+    example = f", such as {UNIT_RATIOS[nearest]} ({nearest:g} to 1)" if abs(np.log(ratio / nearest)) < 0.5 else ""
     larger, smaller = ("source", "target") if source > target else ("target", "source")
     return (
-        f"The {larger} is {float(f'{ratio:.3g}'):g} times the size of the {smaller}. They may be in different units"
+        f"The {larger} is about {float(f'{ratio:.2g}'):g} times the size of the {smaller}. They may be in different units"
         f"{example}; a rigid motion does not scale, so convert one of them first."
     )
 
@@ -87,8 +88,15 @@ def doubts(result: Registration, candidates: Candidates | None) -> tuple[str, ..
     loose = curve.at(curve.suggested_alpha) > LOOSE_FIT * scene.voxel * scene.scale
     low = curve.suggested_alpha < LOW_OVERLAP
     found = [_units(scene, loose or low)]
+    if found[0] and loose:
+        return (found[0],)
+    if candidates and candidates.mirror_lead > MIRROR_LEAD:
+        found.append(
+            "A mirror image of the source fits better than any rotation. One file may have a flipped or swapped "
+            "axis; the result is a proper rotation, so it cannot undo that."
+        )
     if loose:
-        remedy = "They may show different things, or be mirror images." if candidates else "Try the search."
+        remedy = "They may show different things." if candidates else "Try the search."
         found.append(f"The clouds fit poorly: little of their surfaces overlap at this pose. {remedy}")
     elif low:
         found.append(

@@ -13,7 +13,7 @@ from potcore.registration.rigid import angle_between, fit_plan, invert, move
 from potcore.registration.sampling import common_voxel_size, voxel_means
 from potcore.registration.scene import Scene
 from potcore.registration.settings import Settings
-from potcore.result import Result
+from potcore.solvers.result import Result
 
 PAPER_GAMMA = 0.004 / 0.25**2  # the paper's gamma, relative to the squared size of its bunny
 PAPER_ANNEALING = 0.99

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from potcore.arrays import Array
-from potcore.registration.rigid import invert, move
+from potcore.registration.rigid import move
 from potcore.registration.sampling import some
 from potcore.registration.scene import Scene
 
@@ -36,9 +36,7 @@ def residual_curve(scene: Scene, pose: Array) -> ResidualCurve:
     The suggestion minimizes (residual^2 + floor^2) / alpha^3, the criterion of trimmed ICP (Chetverikov et al.).
     The floor, a share of the voxel, keeps a few perfect matches from winning.
     """
-    smaller, larger = scene.source, scene.target
-    if not scene.source_is_smaller:
-        smaller, larger, pose = larger, smaller, invert(pose)
+    smaller, larger, pose = scene.by_size(pose)
     points = smaller.points[some(len(smaller.points), CURVE_POINTS)]
     distances = np.sort(larger.tree.query(move(pose, points), eps=0.1)[0])
     counts = np.arange(1, len(distances) + 1)

@@ -18,8 +18,8 @@ from potcore.registration.rigid import checked_pose
 from potcore.registration.scene import Scene, prepare
 from potcore.registration.search import Candidates, pose_scores, search_poses
 from potcore.registration.settings import Settings
-from potcore.result import Result
 from potcore.solvers import iterate, solve
+from potcore.solvers.result import Result
 
 
 def register(source: Any, target: Any, **options: Any) -> Registration:

@@ -13,7 +13,7 @@ from potcore.registration.overlap import ResidualCurve, residual_curve
 from potcore.registration.rigid import invert, move
 from potcore.registration.sampling import some
 from potcore.registration.scene import Scene, cloud_points
-from potcore.result import Result
+from potcore.solvers.result import Result
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,14 @@ from scipy.spatial import KDTree
 
 from potcore.arrays import Array, finite_array
 from potcore.errors import InputError
-from potcore.registration.rigid import make_pose
+from potcore.registration.rigid import invert, make_pose
 from potcore.registration.sampling import Indices, common_voxel_size, distinct, sample_surface, some, voxel_means
 
 DENSE_POINTS = 16_000  # no stage looks at more, so time does not grow with the size of the files
 SEARCH_POINTS = {2: 400, 3: 1300}  # voxels of the smaller cloud, by dimension
 NEIGHBORS = {2: 7, 3: 14}  # voxels that define a normal
+FEW_POINTS = 100  # a cloud with fewer keeps every point
+WIDEST_VOXEL = 0.2  # of the scale
 SPARSE_MESH = 5000  # a mesh with fewer vertices is sampled on its surface
 
 
@@ -27,6 +29,7 @@ class Scan:
     voxel_of: Indices  # for each dense point, its row of `points`
     points: Array  # voxel centroids
     normals: Array  # of either sign
+    bend: Array  # how much the normals around differ: 0 on a plane, up to 1
     stiffness: Array  # (n, d, d): |stiffness @ offset| counts an offset across the surface, and hardly one along it
 
 
@@ -49,10 +52,11 @@ class Scene:
     def dimension(self) -> int:
         return len(self.source_center)
 
-    @property
-    def source_is_smaller(self) -> bool:
-        """By area. Alpha is a share of the smaller cloud."""
-        return len(self.source.points) <= len(self.target.points)
+    def by_size(self, poses: Array) -> tuple[Scan, Scan, Array]:
+        """The smaller scan, the larger, and `poses` turned around if need be to move the smaller onto the larger."""
+        if len(self.source.points) <= len(self.target.points):
+            return self.source, self.target, poses
+        return self.target, self.source, invert(poses)
 
     def to_files(self, pose: Array) -> Array:
         """A pose between the working frames, as a transform between the files' frames."""
@@ -101,7 +105,7 @@ def _split_strays(points: Array) -> tuple[Array, Array]:
 
     The second test spares the far parts of a lidar scan, which are sparse but flat.
     """
-    if len(points) < 100:
+    if len(points) < FEW_POINTS:
         return points, points[:0]
     distances, neighbors = KDTree(points, balanced_tree=False).query(points, 7)
     reach = distances[:, -1] / np.median(distances[:, -1])
@@ -113,13 +117,15 @@ def _split_strays(points: Array) -> tuple[Array, Array]:
 
 
 def _scan(dense: Array, strays: Array, voxel: float) -> Scan:
-    points, voxel_of = voxel_means(dense, voxel)
+    points, voxel_of = (dense, np.arange(len(dense))) if len(dense) < FEW_POINTS else voxel_means(dense, voxel)
     count = min(NEIGHBORS[dense.shape[1]], len(points))
     _, neighbors = KDTree(points).query(points, list(range(1, count + 1)))
     variances, axes = _local_shape(points[neighbors])
     variances += 1e-3 * voxel**2
     stiffness = axes * (variances[:, :1] / variances)[:, :, None] ** 0.75
-    return Scan(dense, strays, KDTree(dense, balanced_tree=False), voxel_of, points, axes[:, 0], stiffness)
+    normals = axes[:, 0]
+    bend = 1 - (np.einsum("nkd,nd->nk", normals[neighbors], normals) ** 2).mean(axis=1)
+    return Scan(dense, strays, KDTree(dense, balanced_tree=False), voxel_of, points, normals, bend, stiffness)
 
 
 def prepare(source: Any, target: Any) -> Scene:
@@ -135,5 +141,5 @@ def prepare(source: Any, target: Any) -> Scene:
     ours, theirs = (float(np.quantile(np.linalg.norm(points, axis=1), 0.9)) for points in centered)
     parts = [_split_strays(points / max(ours, theirs)) for points in centered]
     count = SEARCH_POINTS[dimension]
-    voxel = common_voxel_size((parts[0][0], parts[1][0]), smaller=count, larger=3 * count)
+    voxel = min(common_voxel_size((parts[0][0], parts[1][0]), smaller=count, larger=3 * count), WIDEST_VOXEL)
     return Scene(_scan(*parts[0], voxel), _scan(*parts[1], voxel), centers[0], centers[1], (ours, theirs), voxel)

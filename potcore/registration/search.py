@@ -8,15 +8,16 @@ import numpy as np
 from potcore.arrays import Array
 from potcore.registration.descriptors import Keypoints, describe, match
 from potcore.registration.polish import plane_step
-from potcore.registration.rigid import fit_pairs, invert, make_pose, move, rotate
+from potcore.registration.rigid import fit_pairs, make_pose, move, rotate
 from potcore.registration.sampling import Indices, some
-from potcore.registration.scene import Scan, Scene
+from potcore.registration.scene import Scene
 
 MATCHES = 1000
 SEEDS, CONSENSUS = 200, 12
 SLACK = 1.5  # voxels by which two matches may disagree about a length
 CANDIDATES, FINALISTS = 16, 5
 PROBES = 400
+VOTE = 0.1  # the power by which the number of supporting matches enters a score
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Candidates:
 
     poses: Array
     scores: Array
+    mirror_lead: float  # the matches that support a reflection, over those that support a rigid motion
 
 
 def _lengths(points: Array) -> Array:
@@ -36,8 +38,10 @@ def _lengths(points: Array) -> Array:
     return np.sqrt(np.abs(lengths, out=lengths), out=lengths)
 
 
-def _consensus_poses(source: Keypoints, target: Keypoints, pairs: tuple[Indices, Indices], voxel: float) -> Array:
-    """A pose for each of many seed matches, fitted to the matches that agree with it and with each other.
+def _cliques(
+    source: Keypoints, target: Keypoints, pairs: tuple[Indices, Indices], voxel: float
+) -> tuple[Indices, Array]:
+    """For each of many seed matches, a row of matches that all agree with each other, and which entries are filled.
 
     A rigid motion keeps lengths and angles, so two right matches always agree. Wrong ones agree by chance, but
     then share few other agreeing matches (second-order compatibility, Chen et al. 2022).
@@ -58,14 +62,15 @@ def _consensus_poses(source: Keypoints, target: Keypoints, pairs: tuple[Indices,
         members.append(best)
         weights.append(shared.max(axis=1) > 0)
         shared *= agree[best]
-    group = np.column_stack(members)
-    return fit_pairs(ours[group], theirs[group], np.column_stack(weights))
+    return np.column_stack(members), np.column_stack(weights)
 
 
 def _agreement(poses: Array, ours: Array, theirs: Array, reach: float) -> Array:
     """(poses, matches): 1 where a pose brings a match together, falling to 0 at `reach`."""
-    offsets = poses[:, :-1, :-1] @ ours.T + poses[:, :-1, -1:] - theirs.T
-    return np.maximum(1 - np.einsum("hdn,hdn->hn", offsets, offsets) / reach**2, 0)
+    motions = poses[:, :-1].astype(np.float32)
+    offsets = motions @ np.vstack([ours.T, np.ones(len(ours))], dtype=np.float32)
+    offsets -= np.ascontiguousarray(theirs.T, dtype=np.float32)
+    return np.maximum(1 - np.einsum("hdn,hdn->hn", offsets, offsets) / reach**2, 0).astype(float)
 
 
 def _axis_poses(scene: Scene) -> Array:
@@ -88,34 +93,36 @@ def _best_distinct(poses: Array, scores: Array, points: Array, apart: float, cou
     return np.array(kept)
 
 
-def _fit(poses: Array, ours: Scan, theirs: Scan, probes: int, voxel: float) -> Array:
-    chosen = some(len(ours.points), probes)
-    moved = move(poses, ours.points[chosen])
-    distances, nearest = theirs.tree.query(moved, distance_upper_bound=1.5 * voxel)
-    found = np.isfinite(distances)
-    nearest[~found] = 0
-    cell = theirs.voxel_of[nearest]
-    across = theirs.stiffness[cell] @ (theirs.points[cell] - moved)[..., None]
-    closeness = np.exp(-(across**2).sum(axis=(-2, -1)) / (2 * (0.35 * voxel) ** 2))
-    facing = (rotate(poses, ours.normals[chosen]) * theirs.normals[cell]).sum(axis=-1) ** 2
-    return (found * closeness * facing).mean(axis=1)
-
-
 def pose_scores(scene: Scene, poses: Array) -> Array:
-    """For each pose, the share of the smaller cloud that lies on the other's surface and faces the same way."""
-    if scene.source_is_smaller:
-        return _fit(poses, scene.source, scene.target, PROBES, scene.voxel)
-    return _fit(invert(poses), scene.target, scene.source, PROBES, scene.voxel)
+    """How well each pose lays the smaller cloud on the other, from 0 to 1.
+
+    Overlap alone would put any floor on any other. So bent places count for more than flat ones, and surfaces that
+    come close without coinciding count against a pose.
+    """
+    ours, theirs, poses = scene.by_size(poses)
+    chosen = some(len(ours.points), PROBES)
+    moved = move(poses, ours.points[chosen])
+    distances, nearest = theirs.tree.query(moved, distance_upper_bound=4 * scene.voxel, eps=0.5)
+    close = np.isfinite(distances)
+    cell = theirs.voxel_of[np.where(close, nearest, 0)]
+    across = ((theirs.stiffness[cell] @ (theirs.points[cell] - moved)[..., None]) ** 2).sum(axis=(-2, -1))
+    facing = (rotate(poses, ours.normals[chosen]) * theirs.normals[cell]).sum(axis=-1) ** 2
+
+    def coincide(width: float) -> Array:
+        return facing * np.exp(-across / (2 * (width * scene.voxel) ** 2))
+
+    weights = ours.bend[chosen] + 0.05
+    matched = ((distances < 1.5 * scene.voxel) * coincide(0.25)) @ weights
+    clashing = (close * (1 - coincide(0.7))) @ weights
+    return (matched / weights.sum() * (matched / (matched + clashing + 1e-9)) ** 3) ** 0.25
 
 
 def _settle(scene: Scene, poses: Array, probes: int, reaches: tuple[float, ...]) -> Array:
-    """`poses` after a point-to-plane step at each reach, in voxels, which moves the smaller cloud."""
-    forward = scene.source_is_smaller
-    ours, theirs = (scene.source, scene.target) if forward else (scene.target, scene.source)
-    poses = poses if forward else invert(poses)
+    """`poses` after a point-to-plane step at each reach, in voxels."""
+    smaller, larger, poses = scene.by_size(poses)
     for reach in reaches:
-        poses = plane_step(poses, ours.points[some(len(ours.points), probes)], theirs, reach * scene.voxel)
-    return poses if forward else invert(poses)
+        poses = plane_step(poses, smaller.points[some(len(smaller.points), probes)], larger, reach * scene.voxel)
+    return scene.by_size(poses)[2]
 
 
 def search_poses(scene: Scene, *, transport: bool = True) -> Candidates:
@@ -128,8 +135,13 @@ def search_poses(scene: Scene, *, transport: bool = True) -> Candidates:
     def support(poses: Array) -> Array:
         return _agreement(poses, ours, theirs, 2.5 * voxel)
 
-    poses = _consensus_poses(source, target, pairs, voxel)
-    poses = poses[_best_distinct(poses, support(poses).sum(axis=1), points, 3 * voxel, CANDIDATES)]
+    cliques, filled = _cliques(source, target, pairs, voxel)
+    poses = fit_pairs(ours[cliques], theirs[cliques], filled)
+    votes = support(poses).sum(axis=1)
+    # Descriptors and lengths are blind to reflection, so the same cliques also tell how well a mirror image fits.
+    mirrored = fit_pairs(ours[cliques, ::-1], theirs[cliques], filled)
+    mirror_votes = _agreement(mirrored, ours[:, ::-1], theirs, 2.5 * voxel).sum(axis=1)
+    poses = poses[_best_distinct(poses, votes, points, 3 * voxel, CANDIDATES)]
     poses = fit_pairs(ours, theirs, support(poses) + 1e-9)
     as_stored = scene.from_files(np.eye(scene.dimension + 1))
     poses = np.concatenate([as_stored[None], _axis_poses(scene), poses])
@@ -139,7 +151,4 @@ def search_poses(scene: Scene, *, transport: bool = True) -> Candidates:
         scores = pose_scores(scene, poses) * (support(poses).sum(axis=1) + 3) ** VOTE
         kept = _best_distinct(poses, scores, points, 3 * voxel, count)
         poses, scores = poses[kept], scores[kept]
-    return Candidates(poses, scores)
-
-
-VOTE = 0.3
+    return Candidates(poses, scores, float(mirror_votes.max() / (votes.max() + 1)))

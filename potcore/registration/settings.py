@@ -74,8 +74,8 @@ class Settings:
         return 500 if self.variant == "paper" else 100
 
     @property
-    def iteration_limit(self) -> int:
+    def iteration_limit(self) -> int | None:
         """Each round starts from the last one's plan, so a slow solver carries on where it stopped."""
-        if self.max_iter is not None:
+        if self.max_iter is not None or self.method == "exact":
             return self.max_iter
         return 100 if self.variant == "paper" else 1000

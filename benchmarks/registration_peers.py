@@ -1,0 +1,79 @@
+"""Open3D and pycpd as the registration benchmark runs them: arrays in, a 4 x 4 transform out."""
+
+from typing import Any
+
+import numpy as np
+import open3d
+from pycpd import RigidRegistration
+
+from potcore.arrays import Array
+from potcore.registration.rigid import make_pose
+from potcore.registration.sampling import some
+
+pipeline = open3d.pipelines.registration
+open3d.utility.set_verbosity_level(open3d.utility.VerbosityLevel.Error)
+open3d.utility.random.seed(0)
+
+
+def _diagonal(points: Array) -> float:
+    return float(np.linalg.norm(np.ptp(points, axis=0)))
+
+
+def _cloud(points: Array, voxel: float) -> Any:
+    return open3d.geometry.PointCloud(open3d.utility.Vector3dVector(np.array(points))).voxel_down_sample(voxel)
+
+
+def _within(radius: float, count: int) -> Any:
+    return open3d.geometry.KDTreeSearchParamHybrid(radius=radius, max_nn=count)
+
+
+def open3d_icp(source: Array, target: Array) -> Array:
+    """Point-to-point ICP from the clouds as stored, with a shrinking reach."""
+    diagonal = _diagonal(target)
+    clouds, transform = (_cloud(source, diagonal / 140), _cloud(target, diagonal / 140)), np.eye(4)
+    for reach in (0.2, 0.05, 0.02):
+        transform = pipeline.registration_icp(*clouds, reach * diagonal, transform).transformation
+    return transform
+
+
+def open3d_fpfh(source: Array, target: Array) -> Array:
+    """FPFH, RANSAC and point-to-plane ICP, tuned on these scans.
+
+    The voxel is the diagonal / 70. Normals span 4 voxels and point outward, and features span 10.
+    """
+    voxel = _diagonal(target) / 70
+    clouds, features = [_cloud(source, voxel), _cloud(target, voxel)], []
+    for cloud in clouds:
+        cloud.estimate_normals(_within(4 * voxel, 60))
+        cloud.orient_normals_towards_camera_location(cloud.get_center())
+        cloud.normals = open3d.utility.Vector3dVector(-np.asarray(cloud.normals))
+        features.append(pipeline.compute_fpfh_feature(cloud, _within(10 * voxel, 200)))
+    checkers = [
+        pipeline.CorrespondenceCheckerBasedOnEdgeLength(0.9),
+        pipeline.CorrespondenceCheckerBasedOnDistance(1.5 * voxel),
+    ]
+    transform = pipeline.registration_ransac_based_on_feature_matching(
+        *clouds,
+        *features,
+        True,
+        1.5 * voxel,
+        pipeline.TransformationEstimationPointToPoint(False),
+        3,
+        checkers,
+        pipeline.RANSACConvergenceCriteria(100_000, 0.999),
+    ).transformation
+    fine = _cloud(source, voxel / 3), _cloud(target, voxel / 3)
+    fine[1].estimate_normals(_within(2 * voxel, 30))
+    for reach in (1.5, 0.5):
+        estimation = pipeline.TransformationEstimationPointToPlane()
+        transform = pipeline.registration_icp(*fine, reach * voxel, transform, estimation).transformation
+    return transform
+
+
+def coherent_point_drift(source: Array, target: Array) -> Array:
+    """pycpd's rigid registration of 300 points of each cloud. Its scale is dropped about the source's centroid."""
+    moving, fixed = source[some(len(source), 300)], target[some(len(target), 300)]
+    center, diagonal = fixed.mean(axis=0), _diagonal(fixed)
+    drift = RigidRegistration(X=(fixed - center) / diagonal, Y=(moving - center) / diagonal, w=0.2, tolerance=1e-5)
+    moved, (_, rotation, _) = drift.register()
+    return make_pose(rotation.T, moved.mean(axis=0) * diagonal + center - rotation.T @ moving.mean(axis=0))

@@ -1,0 +1,74 @@
+"""Find the rigid motion that takes one point cloud onto another."""
+
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
+from pathlib import Path
+from typing import Any
+
+from potcore.commands.common import add_solver_options, progress, solver_options
+from potcore.errors import InputError
+from potcore.io import encode_cloud, read_cloud, write_output
+from potcore.registration import Settings, prepare, registration_steps
+from potcore.registration.files import CLOUD_FORMATS, encode_rounds, encode_transform, read_transform
+from potcore.registration.settings import STARTS
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("source", type=Path, help="the cloud to move")
+    parser.add_argument("target", type=Path, help="the cloud that stays")
+    parser.add_argument("-o", "--output", type=Path, help="write the whole moved source to this .ply, .csv or .npy")
+    parser.add_argument("--transform", type=Path, metavar="TXT", help="write the matrix to this file")
+    parser.add_argument("--history", type=Path, metavar="CSV", help="write the loop's rounds to this file")
+    parser.add_argument("--alpha", type=float, help="the share of the smaller cloud to match (default: estimate it)")
+    parser.add_argument(
+        "--start", default="search", help="search (the default), identity, or a file with a starting matrix"
+    )
+    parser.add_argument("--polish", action=BooleanOptionalAction, help="default: on, unless --start is identity")
+    parser.add_argument("--balanced", action="store_true", help="ordinary optimal transport: move all of both clouds")
+    parser.add_argument("--points", type=int, default=Settings.points, metavar="N", help="points in the loop")
+    parser.add_argument("--max-rounds", type=int, metavar="N", help="stop the loop after N rounds")
+    for side in ("source", "target"):
+        parser.add_argument(f"--{side}-columns", nargs="+", metavar="NAME", help=f"the {side}'s coordinate columns")
+    add_solver_options(parser)
+
+
+def _start(text: str) -> Any:
+    if text in STARTS:
+        return text
+    try:
+        return read_transform(Path(text).read_bytes(), text)
+    except OSError as error:
+        raise InputError(f"--start {text}: {error.strerror}; give search, identity or a file with a matrix.") from None
+
+
+def run(args: Namespace) -> dict[str, Any]:
+    if args.output and args.output.suffix.lower()[1:] not in CLOUD_FORMATS:
+        raise InputError(f"{args.output}: a cloud is written as {', '.join(CLOUD_FORMATS)}; change the extension.")
+    settings = Settings(
+        start=_start(args.start),
+        **{name: getattr(args, name) for name in ("alpha", "polish", "balanced", "points", "max_rounds")},
+        **solver_options(args),
+    )
+    progress("reading")
+    source = read_cloud(args.source, columns=args.source_columns)
+    target = read_cloud(args.target, columns=args.target_columns)
+    for result in registration_steps(prepare(source, target), settings):
+        progress(f"{result.stages[-1].name}, round {len(result.rounds)}")
+    if args.output:
+        write_output(args.output, encode_cloud(result.apply(source), source.colors, args.output.suffix))
+    if args.transform:
+        write_output(args.transform, encode_transform(result.transform))
+    if args.history:
+        write_output(args.history, encode_rounds({settings.method: result.rounds}))
+    return {
+        "transform": result.transform,
+        "alpha": result.alpha,
+        "overlap": dict(zip(("source", "target"), result.overlap, strict=True)),
+        "residual": result.residual,
+        "method": settings.method,
+        "status": result.status,
+        "rounds": len(result.rounds),
+        "seconds": result.seconds,
+        "columns": {"source": ", ".join(source.columns), "target": ", ".join(target.columns)},
+        "notes": [f"source: {note}" for note in source.notes] + [f"target: {note}" for note in target.notes],
+        "warnings": result.warnings,
+    }

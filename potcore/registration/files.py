@@ -1,0 +1,37 @@
+"""The transform and the history of rounds as files."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from potcore.arrays import Array
+from potcore.errors import InputError
+from potcore.io import encode_table, read_cost
+from potcore.registration.loop import Round
+
+CLOUD_FORMATS = ("ply", "csv", "npy")
+TRANSFORM_FORMAT = 1
+_ROUND_FIELDS = ("turn", "shift", "alpha", "residual", "iterations", "cost", "violation", "excess")
+
+
+def encode_transform(transform: Array) -> bytes:
+    """The matrix as text, with every bit of its numbers, which `numpy.loadtxt` reads."""
+    rows = (" ".join(repr(value) for value in row) for row in transform.tolist())
+    return "\n".join([f"# pot-explorer transform, format {TRANSFORM_FORMAT}: source onto target", *rows, ""]).encode()
+
+
+def read_transform(data: bytes, name: str) -> Array:
+    """A matrix that `encode_transform` wrote, or any table of numbers. `register` checks that it is rigid."""
+    header = re.match(rb"# pot-explorer transform, format (\d{1,9})", data)
+    if header and int(header[1]) > TRANSFORM_FORMAT:
+        raise InputError(f"{name} is a transform in format {int(header[1])}; update POT Explorer to read it.")
+    return read_cost(data, name=name).values
+
+
+def encode_rounds(rounds: Mapping[str, Sequence[Round]]) -> bytes:
+    """CSV with a row for each round of each method."""
+    rows = [
+        (method, each.number, *(getattr(each, field) for field in _ROUND_FIELDS))
+        for method, history in rounds.items()
+        for each in history
+    ]
+    return encode_table(("method", "round", *_ROUND_FIELDS), rows)

@@ -1,0 +1,43 @@
+import json
+
+import numpy as np
+import pytest
+
+from potcore.cli import main
+from potcore.io import encode_cloud, read_cloud
+from potcore.registration.rigid import move
+from potcore.samples.clouds import cloud_pair
+
+PAIR = cloud_pair(points=1200, rotation=120)
+COLORS = np.random.default_rng(0).integers(256, size=(len(PAIR.source), 3), dtype=np.uint8)
+
+
+@pytest.fixture(autouse=True)
+def scans(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.ply").write_bytes(encode_cloud(PAIR.source, COLORS, "ply"))
+    np.savetxt("b.xyz", PAIR.target)
+
+
+def test_writes_the_moved_cloud_and_a_matrix_that_can_start_another_run(capsys, tmp_path):
+    files = ["-o", "moved.ply", "--transform", "pose.txt", "--history", "rounds.csv"]
+    assert main(["register", "a.ply", "b.xyz", *files, "--json"]) == 0
+    summary = json.loads(capsys.readouterr().out)
+    moved = read_cloud("moved.ply")
+    np.testing.assert_allclose(moved.points, move(PAIR.transform, PAIR.source), atol=0.02)
+    np.testing.assert_array_equal(moved.colors, COLORS)
+    np.testing.assert_array_equal(np.loadtxt("pose.txt"), summary["transform"])
+    assert len((tmp_path / "rounds.csv").read_text().splitlines()) == summary["rounds"] + 1
+
+    assert main(["register", "a.ply", "b.xyz", "--start", "pose.txt", "--json"]) == 0
+    np.testing.assert_allclose(json.loads(capsys.readouterr().out)["transform"], PAIR.transform, atol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [(["-o", "x.stl"], "extension"), (["--start", "missing"], "missing"), (["--start", "new.txt"], "format 2")],
+)
+def test_bad_options_exit_with_one_line(options, words, capsys, tmp_path):
+    (tmp_path / "new.txt").write_text("# pot-explorer transform, format 2\n")
+    assert main(["register", "a.ply", "b.xyz", *options]) == 2
+    assert words in capsys.readouterr().err
