@@ -23,8 +23,8 @@ class Duals(NamedTuple):
 
 
 def repair(problem: Problem, y: Array) -> Duals:
-    """Feasible duals from any guess of `y`: clip it, then take the best z and t for it, then the best y and t."""
-    cost, y = problem.cost, np.maximum(y, 0)
+    """Feasible duals from any guess of `y`, up to a constant: the best z and t for it, then the best y and t."""
+    cost, y = problem.cost, y - y.min()
     offers = reduce(np.minimum, map_rows(lambda rows: (cost[rows] + y[rows, None]).min(axis=0), cost.shape))
     z = np.maximum(_clearing_price(offers, problem.c, problem.mass) - offers, 0)
     offers = np.concatenate(map_rows(lambda rows: (cost[rows] + z).min(axis=1), cost.shape))

@@ -109,6 +109,5 @@ class DualExtrapolation(Solver):
         return Iterate(Plan.of(self.plan_sum.total()).scaled(unit, 1.0), slacks[: self.m], slacks[self.m :])
 
     def row_duals(self) -> Array:
-        # On the simplex the multipliers are known only up to a constant: a bin that leaves mass behind pays nothing.
-        y = self.w[: self.m] - self.w[:-1] @ self.slack_sum / self.slack_sum.sum()
-        return y * (self.settings.largest_cost / self.weight)  # w / weight is the penalty times the average y.
+        # w / weight is the penalty times the average y.
+        return self.w[: self.m] * (self.settings.largest_cost / self.weight)

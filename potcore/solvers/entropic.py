@@ -69,10 +69,8 @@ class EntropicSolver(Solver):
         if self._next_gamma is not None:
             self._begin_stage(self._predict(self._next_gamma), self._next_gamma)
         solved = self.advance()
-        if self.settings.tuned and self.gamma > self._floor:
-            self.wants_check = solved
-        else:
-            self.converged = solved
+        self.wants_check = solved and self._can_cool
+        self.converged = solved and not self._can_cool
 
     def review(self, gap: float) -> None:
         if self.wants_check:
@@ -108,14 +106,15 @@ class EntropicSolver(Solver):
     def _begin_stage(self, duals: Duals, gamma: float) -> None:
         settings = self.settings
         self.gamma, self._next_gamma = max(gamma, self._floor), None
-        if settings.tuned and self.gamma > self._floor:
+        self._can_cool = settings.tuned and self.gamma > self._floor
+        if self._can_cool:
             self.tolerance = STAGE_TOLERANCE * self.problem.mass * self.gamma / settings.largest_cost
             share = self.tolerance * STAGE_SMOOTHING
         else:
             self.tolerance, share = self.paper_constants()
         self.tolerance = max(self.tolerance, 1e-14)
         self.share = share if settings.smoothing is None else settings.smoothing
-        self.stops_on_certificate = settings.tuned and (settings.gamma is None or self.gamma <= self._floor)
+        self.stops_on_certificate = settings.tuned and (settings.gamma is None or not self._can_cool)
         self._stage_steps = 0
         self.restart(duals)
 
