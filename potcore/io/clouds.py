@@ -18,7 +18,7 @@ from potcore.io.meshes import read_obj, read_off, read_stl
 from potcore.io.npy import Archive, array_table, fields_table, read_npy, read_npz
 from potcore.io.pcd import read_pcd
 from potcore.io.ply import read_ply
-from potcore.io.source import Source, opened
+from potcore.io.source import Source, opened, quoted
 from potcore.io.table import Table
 from potcore.io.workbook import read_workbook
 
@@ -51,7 +51,11 @@ def read_cloud(source: Source, *, name: str | None = None, columns: Sequence[str
         chosen = coordinate_columns(table) if columns is None else requested_columns(table, columns)
         names = column_names(table)
         points = table.stack(chosen, allow_gaps=True)
-        finite = np.isfinite(points).all(axis=1)
+        finite = np.asarray(np.isfinite(points).all(axis=1))
+        if not finite.any() and (empty := [index for index in chosen if np.isnan(table.columns[index]).all()]):
+            raise InputError(
+                f"the column {quoted(names[empty[0]])} holds no numbers; fill it, or choose other columns."
+            )
         if not finite.all():
             dropped = len(points) - np.count_nonzero(finite)
             table.notes.append(f"Dropped {dropped:,} of {len(points):,} points for a missing or non-finite coordinate.")

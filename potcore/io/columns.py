@@ -91,7 +91,7 @@ def coordinate_columns(table: Table) -> list[int]:
         if not table.named_as_labels(index)
         and not _ATTRIBUTE.fullmatch(_key(names[index]))
         and (None in colors or index not in colors)
-        and not np.isnan(table.columns[index]).all()
+        and (index in table.faults or not np.isnan(table.columns[index]).all())
     ]
     if len(candidates) < 2:
         table.stack(table.numeric[:3], allow_gaps=True)  # An unreadable cell is the likelier cause.

@@ -18,7 +18,7 @@ _ORIENTATION, _ICC_PROFILE = 274, 34675  # TIFF and EXIF tags.
 _PLUGINS = {"PNG": "Png", "JPEG": "Jpeg", "WebP": "WebP", "TIFF": "Tiff", "BMP": "Bmp", "GIF": "Gif", "AVIF": "Avif"}
 # No valid file packs more pixels into a byte. The decoders of JPEG and GIF would fill what is missing without a word.
 _MOST_PIXELS_PER_BYTE = {"JPEG": 512, "GIF": 4096, "PNG": 8 * 1032, "BMP": 4096}
-_DEEP_TIFF_COMPRESSIONS = (1, 5, 8, 32946, 32773, 34925, 50000)  # None, LZW, Deflate twice, PackBits, LZMA, Zstandard.
+_TIFF_COMPRESSIONS = (1, 5, 8, 32946, 32773, 34925, 50000)  # None, LZW, Deflate twice, PackBits, LZMA, Zstandard.
 
 
 @dataclass
@@ -33,8 +33,8 @@ class Decoded:
 def decode_image(data: bytes, format: str) -> Decoded:
     if format == "HEIC":
         return _heic(data)
-    if format == "TIFF" and (deep := _deep_tiff(data)):
-        return deep
+    if format == "TIFF" and (decoded := _tiff(data)):
+        return decoded
     with _open(data, format) as image:
         check_pixels(*image.size)
         if math.prod(image.size) > max(10**6, len(data) * _MOST_PIXELS_PER_BYTE.get(format, math.inf)):
@@ -119,8 +119,8 @@ def _heic(data: bytes) -> Decoded:
     return Decoded(samples, file.has_alpha, file.info.get("icc_profile"), notes=notes)
 
 
-def _deep_tiff(data: bytes) -> Decoded | None:
-    """The first page, or None if it has at most 8 bits a sample."""
+def _tiff(data: bytes) -> Decoded | None:
+    """The first page, or None for the kinds left to Pillow: palette, Lab, JPEG and fax."""
     import tifffile
 
     with tifffile.TiffFile(io.BytesIO(data), is_ome=False, is_lsm=False, is_ndpi=False, is_scanimage=False) as file:
@@ -131,20 +131,21 @@ def _deep_tiff(data: bytes) -> Decoded | None:
         check_length(max(ends, default=0), len(data), "pixels")
         if len(ends) < math.prod(page.chunked) or not all(page.dataoffsets):
             raise truncated(f"{page.imagewidth:,} x {page.imagelength:,} pixels", "fewer")
-        if np.max(page.bitspersample) <= 8:
-            return None
-        colors = {0: 1, 1: 1, 2: 3, 5: 4}.get(page.photometric, 0)
+        colors = {0: 1, 1: 1, 2: 3, 5: 4}.get(page.photometric, 0)  # Gray of either polarity, RGB and CMYK.
         plain = page.imagedepth == page.tiledepth == 1 and page.dtype is not None and page.dtype.kind in "uif"
-        if not (plain and 0 < colors <= page.samplesperpixel <= 5 and page.compression in _DEEP_TIFF_COMPRESSIONS):
+        plain = plain and 0 < colors <= page.samplesperpixel <= 5 and page.compression in _TIFF_COMPRESSIONS
+        if np.max(page.bitspersample) < 8 or (page.bitspersample == 8 and not plain):
+            return None
+        if not plain:
             raise InputError("it is a kind of TIFF that cannot be read; save it as RGB, with LZW or no compression.")
         if not all(page.databytecounts):
             raise truncated(f"{page.imagewidth:,} x {page.imagelength:,} pixels", "fewer")
         samples = page.asarray(maxworkers=1)
         samples = np.moveaxis(samples, 0, 2) if page.axes == "SYX" else np.atleast_3d(samples)
-        opacity_kind = page.extrasamples[0] if page.extrasamples and samples.shape[2] > colors else 0
-        samples, notes = _to_16_bits(samples[..., : colors + bool(opacity_kind)], page.bitspersample)
+        opacity_kind = (*page.extrasamples, tifffile.EXTRASAMPLE.UNASSALPHA)[0] if samples.shape[2] > colors else 0
+        samples, notes = _full_range(samples[..., : colors + bool(opacity_kind)], page.bitspersample)
         if page.photometric == tifffile.PHOTOMETRIC.MINISWHITE:
-            samples[..., 0] = 65535 - samples[..., 0]
+            samples[..., 0] = ~samples[..., 0]
         if opacity_kind == tifffile.EXTRASAMPLE.ASSOCALPHA:
             samples = _unmultiplied(samples)
         if file.pages.is_multipage:
@@ -153,8 +154,8 @@ def _deep_tiff(data: bytes) -> Decoded | None:
         return Decoded(samples, bool(opacity_kind), profile, orientation, notes)
 
 
-def _to_16_bits(samples: NDArray, bits: int) -> tuple[NDArray[np.uint16], list[str]]:
-    if samples.dtype == np.uint16 and bits == 16:
+def _full_range(samples: NDArray, bits: int) -> tuple[NDArray, list[str]]:
+    if samples.dtype.kind == "u" and bits in (8, 16):
         return samples, []
     values, notes = np.nan_to_num(samples.astype(np.float32), posinf=1, neginf=0), []
     if samples.dtype.kind == "u" and bits < 32:
@@ -165,8 +166,8 @@ def _to_16_bits(samples: NDArray, bits: int) -> tuple[NDArray[np.uint16], list[s
     else:
         low, high = min(float(values.min()), 0.0), max(float(values.max()), 1.0)
         notes.append(f"Values from {low:g} to {high:g} were read as black to white.")
-    values = values / (high / 2 - low / 2) / 2 - low / (high - low)  # Halved, so that the range cannot overflow.
-    return np.rint(values.clip(0, 1) * 65535).astype(np.uint16), notes
+    levels = values / (high / 2 - low / 2) / 2 - low / (high - low)  # Halved, so that the range cannot overflow.
+    return np.rint(levels.clip(0, 1) * 65535).astype(np.uint16), notes
 
 
 def _unmultiplied(samples: NDArray) -> NDArray:

@@ -6,20 +6,22 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from potcore.arrays import Array
 from potcore.errors import InputError
 from potcore.io.bounds import ShapeCheck, check_bins
 from potcore.io.grid import SAMPLE_CELLS, SAMPLE_ROWS, Grid
-from potcore.io.numerals import Cell, Row, is_number, is_word
+from potcore.io.numerals import SPREADSHEET_ERROR, Cell, Row, is_number, is_word
 from potcore.io.source import quoted
 from potcore.io.table import Table, counts_up
 from potcore.io.text import blocks, decode
 
 _SEPARATORS = (";", "\t", "|", ",", " ")  # The earlier wins a tie.
-_COMMENT = re.compile(r'\s*"?(?:#(?!N/A|[A-Z/0]{3,6}[!?]|\d+[,;\t]|[,;])+|//+|%+)')
+_COMMENT = re.compile(rf'\s*"?(?!{SPREADSHEET_ERROR}|#\d*[,;]|#\d+\t)(?:#+|//+|%+|```)')
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|//)(?:\s.*|[^\d,;]*)$")
 _MOST_PREAMBLE = 10_000
+_FEW_LINES = 200
 
 
 def read_delimited(data: bytes, check: ShapeCheck, *, one_column_expected: bool = False) -> Table:
@@ -27,7 +29,8 @@ def read_delimited(data: bytes, check: ShapeCheck, *, one_column_expected: bool 
     if '"' in text[:4096]:  # A spreadsheet cell may hold line breaks, and a header often does.
         head = re.sub(r'"[^"]{0,200}"', _on_one_line, text[:4096])
         text = head + text[4096:]
-    if re.match(r"\s*\[", text):  # A printed Python list or array, or JSON.
+    if re.match(r"\s*[\[(][\s\[(]*[-+]?\.?\d(?![\d.,]*\))", text):  # Printed Python lists, tuples or arrays, or JSON.
+        text = re.sub(r"\[[^\[\]]*\]", lambda row: row[0].replace("\n", " "), text.replace("(", "[").replace(")", "]"))
         text = re.sub(r"\],?[ \t]*(?=\[)", "\n", text).replace("[", " ").replace("]", " ")
     lines, comments = _sample(text)
     separator = _separator(lines, one_column_expected)
@@ -42,14 +45,22 @@ def read_delimited(data: bytes, check: ShapeCheck, *, one_column_expected: bool 
         block_lines = block.split("\n")
         if grid.mark is None and ("." in block or ("," in block and (separator != "," or '"' in block))):
             grid.learn_mark(_rows(list(enumerate(block_lines, first)), separator))
-        values = _in_bulk(block, grid, separator)
-        if values is None:
-            grid.add(list(_rows(list(enumerate(block_lines, first)), separator)))
-        else:
-            grid.add_values(values)
-            _find_gaps(values, block_lines, first, grid, separator)
+        _add(block_lines, first, grid, separator)
         first += len(block_lines)
-    return grid.table()
+    return grid.table(first - 1)
+
+
+def _add(lines: list[str], first: int, grid: Grid, separator: str) -> None:
+    """Adds lines in bulk, and narrows down on the few that must be read cell by cell."""
+    values = _in_bulk("\n".join(lines), grid, separator)
+    if values is not None:
+        grid.add_values(values)
+        _find_gaps(values, lines, first, grid, separator)
+    elif len(lines) > _FEW_LINES:
+        for start in range(0, len(lines), _FEW_LINES):
+            _add(lines[start : start + _FEW_LINES], first + start, grid, separator)
+    elif rows := list(_rows(list(enumerate(lines, first)), separator)):
+        grid.add(rows)
 
 
 def _on_one_line(match: re.Match[str]) -> str:
@@ -96,18 +107,20 @@ def _separator(lines: list[tuple[int, str]], one_column_expected: bool) -> str:
 
 def _is_one_column(lines: list[tuple[int, str]], expected: bool) -> bool:
     """Whether lines such as 0,25 are one number each, and not two."""
+    if expected:
+        lines = [(number, re.sub(r"^([1-9]\d{0,2})[.\s](\d{3}),", r"\1\2,", line)) for number, line in lines]
     body = list(itertools.dropwhile(lambda row: not re.match(r"\s*[-+]?\d+(,|\s*$)", row[1]), lines))
     cells = [re.fullmatch(r"\s*([-+]?\d+)(?:,(\d+(?:[eE][-+]?\d+)?))?\s*", line) for _, line in body]
     pairs = [cell for cell in cells if cell and cell[2]]
     above = lines[: len(lines) - len(body)]
-    if not pairs or not all(cells) or (above and "," in above[-1][1]):
+    if not pairs or not all(cells) or (above and above[-1][0] == body[0][0] - 1 and "," in above[-1][1]):
         return False
     if any(re.match(r"0\d", pair[2]) for pair in pairs):
         return True
     if not expected or len(body) == 1:
         return False
     wholes = [float(pair[1]) for pair in pairs]
-    if above or len(pairs) < len(cells) or len(set(wholes)) < len(wholes):
+    if (above and "," not in above[-1][1]) or len(pairs) < len(cells) or len(set(wholes)) < len(wholes):
         return True
     if len(wholes) > 3 and counts_up(np.array(wholes)):
         return False
@@ -147,15 +160,22 @@ def _in_bulk(block: str, grid: Grid, separator: str) -> Array | None:
     if grid.text and re.search(r"(?im)^\W*(?:grand |sub)?(?:tota|s[uo]m|gesamt)|^\s*\"?[#/%]", block):
         return None
     if grid.mark == ",":
-        if separator == "," or (not grid.text and "." in block) or re.search(r"\d\.\d", block):
+        if "." in block and (not grid.text or re.search(r"\d\.\d", block)):
             return None
-        block = block.replace(",", ".")
+        if separator == ",":  # Then every other part lies between quotes.
+            parts = block.split('"')
+            parts[1::2] = [part.replace(",", ".") for part in parts[1::2]]
+            block = '"'.join(parts)
+        else:
+            block = block.replace(",", ".")
     if not block.strip():
-        return None
+        return np.empty((0, grid.width))
+    if '"' in block and any(line.count('"') % 2 for line in block.split("\n")):
+        return None  # An open quote would swallow the next lines.
     skipped = grid.text | (set(range(grid.width)) - set(grid.used))
     fields = np.dtype([(str(index), "U1" if index in skipped else "f8") for index in range(grid.width)])
     try:
-        records = np.loadtxt(
+        records: NDArray = np.loadtxt(
             block.split("\n"),
             dtype=fields if skipped else np.float64,
             delimiter=separator.strip(" ") or None,

@@ -61,7 +61,7 @@ def detect(data: bytes) -> str:
         if re.match(unsupported, head):
             raise InputError(f"it is {advice}.")
     text = decode(head)
-    if re.search(r"[\0-\x08\x0e-\x19]", text):
+    if len(re.findall(r"[\0-\x08\x0e-\x19]", text)) > len(text) / 50:
         # Binary STL has no signature. One of the wrong length shows by its title, or by attribute bytes that are zero.
         zero_attributes = len(head) > 284 and not any(head[132:284:50] + head[133:284:50]) and any(head[80:83])
         return "STL" if re.search(rb"(?i)\Asolid|stl", head[:80]) or (zero_attributes and not head[83]) else "unknown"

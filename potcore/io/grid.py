@@ -4,8 +4,10 @@ pandas must be told where the header is and which decimal mark to use, and pads 
 Finding these out, and naming the line that does not fit, is the work done here.
 """
 
+import itertools
 import math
 import re
+import statistics
 from collections import Counter
 from collections.abc import Iterable
 
@@ -15,14 +17,16 @@ from potcore.arrays import Array
 from potcore.errors import InputError
 from potcore.io.bounds import ShapeCheck, truncated
 from potcore.io.columns import names_axes
-from potcore.io.numerals import Cell, Row, decimal_mark, is_missing, is_number, is_word, parse
+from potcore.io.numerals import Cell, Row, decimal_mark, is_missing, is_number, is_spoiled, is_word, parse
 from potcore.io.source import printable, quoted
-from potcore.io.table import Table, counts_up
+from potcore.io.table import CORNER, WEIGHT_HEADER, Table, counts_up
 
 SAMPLE_ROWS = 200  # The layout is decided on this many rows with numbers, or this many cells if that is less.
 SAMPLE_CELLS = 40_000
+MOST_OMITTED = 16  # Empty cells that a row may leave out at its end.
+_MOST_SKIPPED = 10_000
 _TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|gesamt|somme|totale|totaal|suma):?")
-_ALMOST_NUMBER = re.compile(r"[-+]?(\d*[.,]\d+ ?[^\d\s.,]{1,3}|\d+ ?(mm|cm|k?m|ft|kg))")
+_UNIT = re.compile(r"(?i)-|%|[mckµ]?[mg]|ft|t|units?|[(\[].*[)\]]")
 
 
 class Grid:
@@ -37,16 +41,21 @@ class Grid:
         self.faults: dict[int, str] = {}
         self.gaps: dict[int, str] = {}
         self.parts: list[Array] = []
-        self.rows = 0
+        self.rows = self.skipped = 0
+        self.totals: list[int] = []
         self.mark: str | None = None
         self.declared: list[Row] = []
         self.footer: Row | None = None
+        self.header: Row | None = None
+        self.names: list[str] | None = None
 
-        body = [self._joined(cells) for _, cells in sample if any(map(is_number, cells))]
-        if not body:
+        counts = [sum(map(is_number, cells)) for _, cells in sample]
+        if not any(counts):
             line, cells = sample[-1] if sample else (0, [])
             seen = f" (line {line} reads {self._shown(cells)})" if cells else ""
             raise InputError(f"it holds no rows of numbers{seen}; give one row a line, with commas or spaces between.")
+        usual = statistics.median_high(filter(None, counts))
+        body = [self._joined(cells) for (_, cells), count in zip(sample, counts, strict=True) if count > usual / 2]
         # The later rows break a tie, since titles come first; but a last row may have been cut short.
         self.width = Counter(len(cells) for cells in [*body[-2::-1], body[-1]]).most_common(1)[0][0]
         if len(body) == 2 and (len(body[0]) == 1 or is_word(body[0][0])):
@@ -58,7 +67,9 @@ class Grid:
         self._find_header(sample, comments)
 
     def _find_header(self, sample: list[Row], comments: list[Row]) -> None:
-        first = next((place for place, (_, cells) in enumerate(sample) if self._is_data(cells)), None)
+        by_line = dict(sample)
+        is_data = (self._is_data(cells, by_line.get(line - 1, [])) for line, cells in sample)
+        first = next(itertools.compress(itertools.count(), is_data), None)
         if first is None:
             raise InputError(f"line {sample[-1][0]} reads {self._shown(sample[-1][1])}; keep only rows of numbers.")
         numbered = first + 1 < len(sample) and self._numbers_columns(sample[first], sample[first + 1 :])
@@ -86,18 +97,34 @@ class Grid:
             more = f" and {len(titles) - 1} more" if len(titles) > 1 else ""
             self.notes.append(f"Skipped line {titles[0][0]} ({self._shown(titles[0][1])}){more} above the table.")
 
-    def _is_data(self, cells: list[Cell]) -> bool:
-        """Whether a row near the top starts the data. One with a typing error does, so that the error is reported."""
+    def _is_data(self, cells: list[Cell], above: list[Cell]) -> bool:
+        """Whether a row near the top starts the data. One with a typing error does, so that the error is reported.
+
+        `above` is the line just before it, or empty.
+        """
         cells = self._joined(cells)
         if self._is_count(cells):
             return False
         values = [cell for index, cell in enumerate(cells) if index not in self.text and cell != ""]
-        if not values or not any(map(is_number, cells)):
-            return len(cells) == self.width and bool(values) and all(map(is_missing, values))
-        if not is_word(values[0]):
-            return len(cells) == self.width or not any(map(is_word, cells))
-        looks_mistyped = re.match(r"[-+]?[.,]?\d|#", str(values[0])) or not all(map(_is_integer, values[1:]))
-        return len(cells) == self.width and len(values) > 2 and all(map(is_number, values[1:])) and bool(looks_mistyped)
+        numbers = sum(map(is_number, values))
+        if len(cells) != self.width:
+            return 0 < numbers == len(values) and (numbers > 1 or not is_word(cells[0]))
+        if numbers:
+            if not is_word(values[0]) or is_spoiled(values[0]):
+                return self.separator != " " or sum(map(is_word, values)) <= numbers
+            # A word and then whole numbers is a header, such as "source,1,2,3"; two words and a number is a title.
+            rest_is_data = numbers == len(values) - 1 and (self.separator != " " or numbers > 1)
+            return rest_is_data and (str(values[0])[0].isdigit() or not all(map(_is_integer, values[1:])))
+        words = [str(cell) for cell in values]
+        if any(_UNIT.fullmatch(word) or WEIGHT_HEADER.fullmatch(word) for word in words) or names_axes(words):
+            return False
+        if values and all(is_missing(cell) or is_spoiled(cell, alone=self.width == 1) for cell in values):
+            return True
+        # Right below a header, a label without its number has lost it.
+        below_header = len(above) == self.width and all(above[index] != "" for index in self.used[1:])
+        return (
+            bool(self.text) and below_header and len(values) < 2 and self.separator != " " and cells[self.used[0]] != ""
+        )
 
     def _is_count(self, cells: list[Cell]) -> bool:
         """Whether the row is a count of rows, or of rows and columns, as in PTS files."""
@@ -119,8 +146,8 @@ class Grid:
         labels = [cells[index] for index in self.used[1:]]
         if cells[corner] == "" and labels and all(other[corner : corner + 1] != [""] for _, other in below):
             return corner in self.text or all(map(_is_integer, labels)) or _first_column(below, corner) == labels
-        if corner in self.text and re.search(r"(?i)^from\b|\\|^\w+ ?/ ?to$", str(cells[corner])):
-            return True
+        if corner in self.text and CORNER.fullmatch(str(cells[corner])) and all(map(_is_integer, labels)):
+            return len(set(labels)) == len(labels) > 1 and not CORNER.fullmatch(str(below[0][1][0]))
         if not _counts([cells[index] for index in self.used if index not in self.text]):
             return False
         values = [cell for _, other in below for cell in other if is_number(cell)]
@@ -145,7 +172,7 @@ class Grid:
         names += [""] * (self.width - len(names))
         # A title fills one cell. A header names every column, but perhaps that of the row labels.
         unnamed = [index for index in self.used if not names[index]]
-        return names if len(names) == self.width and any(names) and unnamed in ([], self.used[:1]) else None
+        return names if len(names) == self.width and unnamed in ([], self.used[:-1][:1]) else None
 
     def _joined(self, cells: list[Cell]) -> list[Cell]:
         """Where blanks separate the cells, a label of several words is one cell all the same."""
@@ -164,6 +191,9 @@ class Grid:
             f" {self.width}; complete or delete it, and check that the file is not truncated."
         )
 
+    def _interrupting(self, line: int, cells: list[Cell]) -> InputError:
+        return InputError(f"line {line} ({self._shown(cells)}) interrupts the table; complete or delete it.")
+
     def learn_mark(self, rows: Iterable[Row]) -> None:
         numbers = (
             (line, [cell for index, cell in enumerate(self._joined(cells)) if index not in self.text])
@@ -176,7 +206,7 @@ class Grid:
     def add_values(self, values: Array) -> None:
         """Adds rows that are numbers already."""
         if self.footer and len(values):
-            raise self._ragged(*self.footer)
+            raise self._interrupting(*self.footer)
         self.rows += len(values)
         self.check(self.rows, self.width)
         self.parts.append(values)
@@ -197,7 +227,7 @@ class Grid:
                 self.declared.append((line, cells))
                 continue
             elif _TOTAL.fullmatch(str(next(cell for cell in cells if cell != ""))):
-                self.notes.append(f"Skipped the total on line {line}.")
+                self.totals.append(line)
                 continue
             elif self._is_remark(cells):
                 footer = footer or (line, cells)
@@ -205,8 +235,13 @@ class Grid:
             else:
                 values = self.parsed(line, cells)
             if footer:
-                raise InputError(f"line {footer[0]} ({self._shown(footer[1])}) interrupts the table; delete it.")
+                raise self._interrupting(*footer)
             collected.append(values)
+        self.skipped += len(rows) - len(collected)
+        if self.skipped > _MOST_SKIPPED:
+            raise InputError(
+                f"over {_MOST_SKIPPED:,} lines up to line {rows[-1][0]} hold no data; keep only the table."
+            )
         self.add_values(np.array(collected, dtype=np.float64).reshape(-1, self.width))
         self.footer = footer
 
@@ -233,11 +268,13 @@ class Grid:
         if self.separator == " ":
             if any(map(is_number, extra)) or not self.text.issuperset(range(len(cells), self.width)):
                 raise self._ragged(line, cells)
-        elif extra and (self.separator == "," or any(map(is_number, extra))):
+        elif len(cells) < self.width - MOST_OMITTED or (
+            extra and (self.separator == "," or any(map(is_number, extra)))
+        ):
             raise self._ragged(line, cells)
         values = [math.nan] * self.width
-        for index in range(len(cells), self.width):
-            self.faults.setdefault(index, str(self._ragged(line, cells)))
+        for index in set(range(len(cells), self.width)) - self.faults.keys():
+            self.faults[index] = str(self._ragged(line, cells))
         for index, cell in enumerate(cells[: self.width]):
             value = None if index in self.text else parse(cell, self.mark or ".")
             if value is not None:
@@ -251,9 +288,15 @@ class Grid:
                 self.gaps[index] = f"line {line}, column {index + 1}, is {found}; put a finite number there."
         return values
 
-    def table(self) -> Table:
+    def table(self, last_line: int) -> Table:
         values = np.concatenate(self.parts)
         self.parts.clear()
+        if self.totals:
+            more = f" and {len(self.totals) - 1} more" if len(self.totals) > 1 else ""
+            self.notes.append(f"Skipped the total on line {self.totals[0]}{more}.")
+        blank = last_line - (self.header[0] if self.header else self.start - 1) - self.rows - self.skipped
+        if len(self.used) == 1 and not self.footer and blank:
+            self.notes.append(f"Skipped {blank:,} line{'s' * (blank != 1)} without a value; write 0 for an empty bin.")
         if self.footer:
             self.notes.append(f"Skipped the text below the table, from line {self.footer[0]} on.")
         declared = int(sum(parse(cells[0], ".") or 0 for _, cells in self.declared))
@@ -282,7 +325,7 @@ class Grid:
 
 
 def _holds_words(cells: list[Cell], index: int) -> bool:
-    words = sum(is_word(cell) and not _ALMOST_NUMBER.fullmatch(str(cell)) for cell in cells)
+    words = sum(is_word(cell) and not is_spoiled(cell, alone=len(cells) == 1) for cell in cells)
     filled = sum(not is_missing(cell) for cell in cells)
     return words > 0 and (words == filled or (index == 0 and words > filled / 2))
 

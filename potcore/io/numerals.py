@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from potcore.errors import InputError
@@ -11,7 +12,9 @@ Cell = str | float  # A workbook holds real numbers beside text.
 Row = tuple[int, list[Cell]]  # With its line number.
 
 _MISSING = re.compile(r"(?i)|[-+]?nan(\(\w*\))?|#?n/?a|<na>|null|none|[-–—?]|-?1\.#(qnan|ind)0*")
-_SPELLING = str.maketrans("−–‐‑’\xa0\u202f\u2009", "----'   ", "$€£¥\u200b\u200e\u200f")
+_SPELLING = str.maketrans("−–‐’", "---'", "$€£¥\u200b\u200e\u200f")
+SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0]{3,6}[!?])"
+_SPOILED = re.compile(rf"{SPREADSHEET_ERROR}|[-+]?(\d*[.,]\d+ ?[^\d\s.,]{{1,3}}|\d+ ?(mm|cm|k?m|ft|kg))")
 
 
 def _pattern(mark: str, groupers: str) -> re.Pattern[str]:
@@ -33,14 +36,22 @@ def parse(cell: Cell, mark: str) -> float | None:
         return cell
     if _MISSING.fullmatch(cell):
         return math.nan
-    text = cell.translate(_SPELLING).removeprefix("=").strip("'\" ")
+    # Full-width digits and fixed spaces become plain ones, but 10² must not become 102.
+    text = cell if cell.isascii() else re.sub(r"[\s\uff00-\uff65]", _plain_character, cell)
+    text = text.translate(_SPELLING).removeprefix("=").strip("'\" ")
     percent = text.endswith("%")
     text = text.removesuffix("%").rstrip()
     if text.startswith("(") and text.endswith(")"):  # A negative number, to accountants.
         text = "-" + text[1:-1].strip()
+    elif text.endswith("-"):
+        text = "-" + text[:-1]
     if len(text) > 400 or text.endswith(",") or not _NUMBER[mark].fullmatch(text):
         return None
     return float(text.translate(_TO_PYTHON[mark])) / (100 if percent else 1)
+
+
+def _plain_character(match: re.Match[str]) -> str:
+    return unicodedata.normalize("NFKC", match[0])
 
 
 def is_number(cell: Cell) -> bool:
@@ -51,16 +62,23 @@ def is_word(cell: Cell) -> bool:
     return parse(cell, ".") is None and parse(cell, ",") is None
 
 
+def is_spoiled(cell: Cell, *, alone: bool = False) -> bool:
+    """Whether a word was meant as a number: #DIV/0! or 1.5m, and, if no like cells show it to be a label, about 1.5."""
+    if not is_word(cell):
+        return False
+    return bool(
+        _SPOILED.fullmatch(str(cell)) or (alone and re.match(r"[-+]?\d[.,\d]|(\S+ |\W+)\d+[.,]\d+$", str(cell)))
+    )
+
+
 def decimal_mark(rows: Iterable[Row], separator: str | None) -> tuple[str | None, str | None]:
     """The decimal mark that the cells prove or that convention implies (None: they have none), and a note on it."""
     doubtful: tuple[int, str] | None = None
     plain_columns, doubtful_columns = set(), set()
     for line, cells in rows:
         for column, cell in enumerate(cells):
-            if not isinstance(cell, str):
-                continue
-            if "." not in cell and "," not in cell:
-                if cell.strip("-0").isdigit():
+            if isinstance(cell, float) or ("." not in cell and "," not in cell):
+                if isinstance(cell, float) or cell.strip("-0").isdigit():
                     plain_columns.add(column)
                 continue
             point, comma = parse(cell, "."), parse(cell, ",")
@@ -74,9 +92,10 @@ def decimal_mark(rows: Iterable[Row], separator: str | None) -> tuple[str | None
     # Every mark is followed by exactly three digits. Beside 950, "1,250" is likely to be more than a thousand.
     line, cell = doubtful
     mark = "." if "." in cell else ","
-    if mark == "." and separator != ";":
+    beside_plain = bool(plain_columns & doubtful_columns)
+    if mark == "." and (separator in (",", " ") or not (beside_plain or separator == ";")):
         return mark, None
-    if separator == ";" and not plain_columns & doubtful_columns:
+    if separator == ";" and not beside_plain:
         return mark, f"{quoted(cell)} on line {line} was read as {parse(cell, mark):g}, and the others likewise."
     raise InputError(
         f"{quoted(cell)} on line {line} could be {parse(cell, mark):g} or {parse(cell.replace(mark, ''), '.'):.0f};"

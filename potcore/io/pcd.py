@@ -54,7 +54,7 @@ def _text(body: bytes, layout: np.dtype, count: int) -> list[NDArray]:
     rows = number_rows(itertools.islice(content_lines(decode(body)), count))
     if len(rows) < count:
         raise truncated(f"{count:,} points", f"{len(rows):,}")
-    ends = np.cumsum([layout[index].shape[0] for index in range(len(layout))])
+    ends = np.cumsum([layout[name].shape[0] for name in layout.names or ()])
     if rows.shape[1] != ends[-1]:
         raise ValueError(f"the header declares {ends[-1]} values a point, and the rows have {rows.shape[1]}")
     return np.split(rows, ends[:-1], axis=1)
@@ -63,7 +63,7 @@ def _text(body: bytes, layout: np.dtype, count: int) -> list[NDArray]:
 def _binary(body: bytes, layout: np.dtype, count: int) -> list[NDArray]:
     check_length(count * layout.itemsize, len(body), f"{count:,} points")
     rows = np.frombuffer(body, layout, count)
-    return [rows[str(index)] for index in range(len(layout))]
+    return [rows[name] for name in layout.names or ()]
 
 
 def _compressed(body: bytes, layout: np.dtype, count: int) -> list[NDArray]:
@@ -75,8 +75,7 @@ def _compressed(body: bytes, layout: np.dtype, count: int) -> list[NDArray]:
         raise ValueError(f"{count:,} points take {count * layout.itemsize:,} bytes, not {size:,}")
     content = imagecodecs.lzf_decode(body[8 : 8 + packed], out=size)
     # Here each field is stored whole, one after another.
-    starts = itertools.accumulate((count * layout[index].itemsize for index in range(len(layout))), initial=0)
-    return [np.frombuffer(content, layout[index], count, next(starts)) for index in range(len(layout))]
+    return [np.frombuffer(content, type, count, count * offset) for type, offset, *_ in (layout.fields or {}).values()]
 
 
 def _unpacked_colors(values: NDArray) -> dict[str, NDArray]:

@@ -74,7 +74,7 @@ def _header(text: str) -> tuple[str, list[_Element]]:
                     order = _BYTE_ORDERS[encoding]
                 case ["element", name, count] if count.isdecimal():
                     elements.append(_Element(name, int(count)))
-                case ["property", "list", length_type, type, name]:
+                case ["property", "list", length_type, type, name, *_]:
                     elements[-1].properties.append(_Property(name, _TYPES[type], _TYPES[length_type]))
                 case ["property", type, _, *_]:
                     elements[-1].properties.append(_Property(line.split(None, 2)[2], _TYPES[type], None))
@@ -123,7 +123,7 @@ def _binary(
         if element is vertex:
             fields = {each.name: np.asarray(values[each.name]) for each in element.properties if not each.length_type}
         elif element.name == "face":
-            corners = next((values[name] for name in _CORNERS if name in values), [])
+            corners: list | NDArray = next((values[name] for name in _CORNERS if name in values), [])
             is_triangles = isinstance(corners, np.ndarray) and corners.shape[1] == 3
             faces = np.array(corners, dtype=np.int64) if is_triangles else triangles(corners)
     return fields, faces

@@ -1,6 +1,5 @@
 """Marginals, cost matrices and whole problems."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,13 +13,11 @@ from potcore.io.formats import TABLE_EXTENSIONS, wrong_kind
 from potcore.io.npy import Archive, array_table, read_npy, read_npz
 from potcore.io.numerals import is_number
 from potcore.io.source import Source, opened, printable, quoted
-from potcore.io.table import Table, counts_up, is_whole
+from potcore.io.table import CORNER, WEIGHT_HEADER, Table, counts_up, is_whole
 from potcore.io.workbook import read_workbook
 from potcore.problem import Problem
 
 _WEIGHT_NAMES = ("weights", "weight", "marginal", "r", "c", "supply", "demand")
-_WEIGHT_HEADER = re.compile(r"(?i)(weights?|mass|marginal|r|c|supply|demand|counts?|values?|probability)( ?[(\[].*)?")
-_CORNER = re.compile(r"(?i)(from|source|src|origin|costs?|i)|.*[/\\].*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,10 +86,13 @@ def _table(data: bytes, format: str, array_names: tuple[str, ...], *, one_column
 
 
 def _after_labels(table: Table) -> list[int]:
-    """Every column from the first of numbers on. Words further right are errors, not labels."""
+    """The columns between any labels on the left and any remarks on the right. Words among them are errors."""
     if not table.numeric or not table.rows:
         raise InputError("it holds no column of numbers; give numbers, with labels in the first row or column only.")
-    return list(range(table.numeric[0], len(table.columns)))
+    end = table.numeric[-1] + 1 if table.rows > 1 else len(table.columns)
+    if end < len(table.columns):
+        table.notes.append(f"Skipped the words in {quoted(column_names(table)[end])}.")
+    return list(range(table.numeric[0], end))
 
 
 def _weights(table: Table) -> Array:
@@ -103,14 +103,14 @@ def _weights(table: Table) -> Array:
         return table.stack(columns[labeled:], allow_gaps=False)[0]
 
     columns = [index for index in table.numeric if not table.named_as_labels(index)] or table.numeric
-    named = [index for index in columns if _WEIGHT_HEADER.fullmatch(names[index])]
+    named = [index for index in columns if WEIGHT_HEADER.fullmatch(names[index])]
     if len(columns) > 1 and len(named) == 1:
         columns = named
     elif len(columns) == 2 and table.rows > 2 and counts_up(table.columns[columns[0]]):
         del columns[0]
     if len(columns) == 1:
-        if len(table.numeric) > 1:
-            table.notes.append(f"The weights were read from {quoted(names[columns[0]])}.")
+        if len(table.numeric) > 1 or (table.names and not named):
+            table.notes.append(f"The weights were read from the column {quoted(names[columns[0]])}.")
         weights = table.stack(columns, allow_gaps=False)[:, 0]
         if table.names is None and weights[0] == len(weights) - 1 and not is_whole(weights):
             table.notes.append(f"The first value, {weights[0]:g}, was read as a weight; delete it if it is a count.")
@@ -137,7 +137,7 @@ def _first_column_is_labels(table: Table) -> bool:
     corner, *labels = table.names
     if table.named_as_labels(0) or (all(map(is_number, labels)) and not is_number(corner)):
         return True
-    if _CORNER.fullmatch(corner) and is_whole(first) and len(corner) > 1:
+    if CORNER.fullmatch(corner) and is_whole(first):
         return True
     if table.rows > 2 and counts_up(first) and len(others) == table.rows:
         raise InputError(

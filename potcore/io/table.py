@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 from potcore.errors import InputError
 
+WEIGHT_HEADER = re.compile(r"(?i)(weights?|mass|marginal|r|c|supply|demand|counts?|values?|probability)( ?[(\[].*)?")
+# The header cell above the row labels of a matrix.
+CORNER = re.compile(r"(?i)from|sources?|src|origins?|costs?|id|index|(from|source|src|origin|rows?|i) ?[/\\] ?\w+")
 _LABEL_NAME = re.compile(
     r"(?i)#|unnamed: 0|((point|pt|row|bin|node)[ _]?)?(id|index|idx|no\.?|nr\.?|number|name|label)|point|pt|row|bin"
 )

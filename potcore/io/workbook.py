@@ -9,7 +9,7 @@ from typing import Any
 
 from potcore.errors import InputError
 from potcore.io.bounds import MEGABYTE, ShapeCheck, too_large
-from potcore.io.grid import SAMPLE_ROWS, Grid
+from potcore.io.grid import MOST_OMITTED, SAMPLE_ROWS, Grid
 from potcore.io.numerals import Cell, Row, is_number
 from potcore.io.source import quoted
 from potcore.io.table import Table
@@ -38,9 +38,10 @@ def read_workbook(data: bytes, check: ShapeCheck) -> Table:
         body = (_padded(row, width) for row in itertools.chain(sample, rows) if row[0] >= grid.start)
         while batch := list(itertools.islice(body, 1 + 50_000 // width)):
             grid.add(batch)
+            last_line = batch[-1][0]
         if len(sheets) > 1:
             grid.notes.insert(0, f"Read the sheet {quoted(sheet.title)}, one of {len(sheets)}.")
-        return grid.table()
+        return grid.table(last_line)
 
 
 def _check_archive(data: bytes) -> None:
@@ -78,4 +79,4 @@ def _cell(value: object) -> Cell:
 
 def _padded(row: Row, width: int) -> Row:
     line, cells = row
-    return line, [*cells, *[""] * (width - len(cells))]
+    return row if len(cells) < width - MOST_OMITTED else (line, [*cells, *[""] * (width - len(cells))])
