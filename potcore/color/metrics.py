@@ -17,7 +17,7 @@ def color_quantiles(colors: Array) -> Array:
     radii = np.sqrt(1 - heights**2)
     directions = np.column_stack([radii * np.cos(turns), radii * np.sin(turns), heights])
     ranks = ((np.arange(_QUANTILES) + 0.5) / _QUANTILES * len(colors)).astype(int)
-    return np.sort(directions.astype(np.float32) @ colors.T.astype(np.float32), axis=1)[:, ranks]
+    return np.sort(directions.astype(np.float32) @ colors.T.astype(np.float32), axis=1)[:, ranks].astype(float)
 
 
 def sliced_distance(colors: Array, quantiles: Array) -> float:

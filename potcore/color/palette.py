@@ -64,7 +64,7 @@ def extract_palette(image: Any, *, size: int = DEFAULT_PALETTE_SIZE, space: str 
 
     codes = from_unit(sample, np.uint16) @ (1 << np.array([32, 16, 0], dtype=np.int64))
     _, first, repeats = np.unique(codes, return_index=True, return_counts=True)
-    points, counts = SPACES[space].from_rgb(sample[first]), repeats * (total / len(sample))
+    points, counts = SPACES[space].from_rgb(sample[first]), repeats.astype(float) * total / len(sample)
     if len(points) > size:
         points, counts = _k_means(points, counts, size, random)
     return Palette(points, counts, space, sample, _patches(picture, rows[:_PATCHES], columns[:_PATCHES]))
@@ -81,7 +81,7 @@ def _k_means(points: Array, weights: Array, size: int, random: np.random.Generat
         np.minimum(distances, ((candidates - center[:, None]) ** 2).sum(axis=0), out=distances)
     for _ in range(_LLOYD_STEPS):
         labels = KDTree(centers).query(points)[1]
-        totals = np.bincount(labels, weights)
+        totals = np.bincount(labels, weights).astype(float)
         sums = np.column_stack([np.bincount(labels, weights * axis) for axis in points.T])
         centers, totals = sums[totals > 0] / totals[totals > 0, None], totals[totals > 0]
     return centers, totals

@@ -2,7 +2,8 @@
 
 More smoothing keeps more of the source's structure and ends farther from the target's colors, and the right amount
 differs a hundredfold between pairs. The yardstick for both is the best linear color map. The choice is the amount at
-which the same share is used of two allowances: half the linear map's distance to the target, and 0.07 of its SSIM.
+which the same share is used of two allowances: half the linear map's distance to the target, and an SSIM that is 0.07
+below the linear map's.
 """
 
 from collections.abc import Callable

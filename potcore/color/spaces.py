@@ -28,7 +28,7 @@ _LUMA = np.array([0.2126, 0.7152, 0.0722])  # Rec. 709
 @dataclass(frozen=True)
 class Space:
     label: str
-    axes: tuple[str, str, str]
+    axes: tuple[str, str, str]  # a flat plot shows the first and the last
     from_rgb: Callable[[Array], Array]
     to_rgb: Callable[[Array], Array]
 

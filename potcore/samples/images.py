@@ -1,7 +1,6 @@
 """Sample photographs. They come with scikit-image and scikit-learn, so nothing is downloaded."""
 
 from dataclasses import dataclass
-from functools import cache
 from importlib.metadata import distribution
 
 from potcore.errors import InputError
@@ -28,12 +27,9 @@ PHOTOS = {
 }
 
 
-@cache
 def load_photo(name: str) -> Picture:
-    """One of `PHOTOS`, read without importing its package. All callers share it, so it is read-only."""
+    """One of `PHOTOS`, read without importing its package."""
     if name not in PHOTOS:
         raise InputError(f"There is no sample photo {name!r}; choose from {', '.join(PHOTOS)}.")
     photo = PHOTOS[name]
-    picture = read_image(str(distribution(photo.package).locate_file(photo.file)))
-    picture.pixels.flags.writeable = False
-    return picture
+    return read_image(str(distribution(photo.package).locate_file(photo.file)))
