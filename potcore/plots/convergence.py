@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from potcore import Result
 from potcore.arrays import Array
 from potcore.plots.style import GRAY, Figure, algorithm_line, algorithm_name, level
+from potcore.solvers import Result
 
 MACHINE_ZERO = 1e-14  # As a share of the total mass: what summing a plan in double precision can leave.
 
@@ -16,16 +16,19 @@ _KEY = {"x": 1, "xanchor": "right", "y": 1.04, "orientation": "h", "font": {"siz
 _ITERATIONS = {"type": "log", "title": {"text": "iteration"}, "dtick": "D2", "exponentformat": "none"}
 
 
-def gap_figure(results: Sequence[Result], optimum: float | None = None) -> Figure:
+def gap_figure(results: Sequence[Result], optimum: float | Sequence[float] | None = None) -> Figure:
     """Cost minus `optimum`, or minus each result's own lower bound where the optimum is not known.
 
+    Results of different problems take one optimum each.
     The axis is logarithmic on both sides of zero, because an infeasible plan can cost less than the optimum.
     """
     epsilon = results[0].epsilon
     unit = 10.0 ** math.floor(math.log10(epsilon) - 2)  # Gaps below this are drawn on a linear scale.
     traces, low, high = [], 0.0, epsilon
-    for result in results:
-        reference = _column(result, "lower_bound") if optimum is None else np.full(len(result.history), optimum)
+    for index, result in enumerate(results):
+        reference = _column(result, "lower_bound")
+        if optimum is not None:
+            reference[:] = optimum[index] if isinstance(optimum, Sequence) else optimum
         gaps = _column(result, "cost") - reference
         relative = np.divide(gaps, np.abs(reference), out=np.full_like(gaps, np.nan), where=reference != 0)
         hover = "%{customdata[0]:.2e}, or %{customdata[1]:.2%} of the " + ("bound" if optimum is None else "optimum")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from potcore import MassCurve
+from potcore.curve import MassCurve
 from potcore.plots.style import GRAY, INK, SOURCE, TARGET, Figure
 
 

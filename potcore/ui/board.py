@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import streamlit as st
+
 from potcore.ui.component import mount
 from potcore.ui.runs import Run
 
@@ -28,6 +30,7 @@ def board(
     pace: float = 8,
     autoplay: bool = True,
     alpha_key: str = "alpha",
+    position_key: str | None = None,
     on_click: Callable[[Click], None] | None = None,
 ) -> None:
     """Draw a board.
@@ -37,9 +40,11 @@ def board(
     widths, heights: each column's share (default: equal) and each row's pixels (default: 300; None fits the content).
     play: a run whose frames go on a timeline, played at `pace` frames a second or more, with pause, step and speed.
     follow: runs whose frames show at once. Their frames with an alpha show while the control `alpha_key` is dragged.
+    position_key: keeps the frame on which the visitor pauses in the URL, under this name. A new run opens there.
     on_click: called before the rerun, like any widget's callback, so it may set other controls.
     """
     grid = [row.split() for row in rows]
+    position = st.query_params.get(position_key, "") if position_key else ""
     data = {
         "grid": grid,
         "widths": widths or [1] * len(grid[0]),
@@ -49,12 +54,19 @@ def board(
         "follow": [run.token for run in follow],
         "pace": pace,
         "autoplay": autoplay,
+        "keepsPosition": position_key is not None,
+        "position": int(position) if position.isdecimal() and len(position) < 7 else None,
         "alphaKey": alpha_key,
         "clickable": on_click is not None,
     }
 
     def on_event(event: Any) -> None:
-        if on_click and isinstance(event, dict) and "panel" in event:
+        if on_click and "panel" in event:
             on_click(Click._make(map(event.get, Click._fields)))
+        elif position_key and "position" in event:
+            if event["position"] is None:
+                st.query_params.pop(position_key, None)
+            else:
+                st.query_params[position_key] = event["position"]
 
     mount("board", key, data, on_event)

@@ -133,6 +133,10 @@ class Job:
             self.seconds += time.perf_counter() - started
         return State.RUNNING if self.seconds < self.allowed else State.OUT_OF_TIME
 
+    def close(self) -> None:
+        """Free the solver's state. Only for a job that no thread is running."""
+        self._frames.close()
+
     def _record(self, frame: Frame) -> None:
         if frame.panels:
             self.reel.add(frame)
@@ -168,7 +172,8 @@ class Scheduler:
             job.watchers -= 1
             if job.watchers == 0 and self._unfinished.get(job.key) is job:
                 del self._unfinished[job.key]
-                self._queue.pop(job, None)
+                if self._queue.pop(job, None) or job.state is State.OUT_OF_TIME:
+                    job.close()
                 job.state = State.STOPPED
                 job.cancel.set()
 
@@ -196,6 +201,7 @@ class Scheduler:
             size = job.reel.size + size_of(job.result) if state is State.DONE else 0
             with self._lock:
                 if job.cancel.is_set():
+                    job.close()
                     continue
                 job.state = state
                 if state is State.RUNNING:

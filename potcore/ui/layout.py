@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from potcore.ui.cache import current_visitor
 from potcore.ui.paths import APP_ROOT
 
 PAGES = {
@@ -46,9 +47,15 @@ def note(message: str) -> None:
 
 def download(label: str, file_name: str, result: Any, build: Callable[[Any], bytes | str]) -> None:
     """A button that saves `build(result)`, computed on the click. It is disabled while `result` is None."""
+    visitor = current_visitor.get()
+
+    def save() -> bytes | str:
+        current_visitor.set(visitor)  # The click is served on another thread.
+        return build(result)
+
     st.download_button(
         label,
-        b"" if result is None else lambda: build(result),
+        b"" if result is None else save,
         file_name,
         disabled=result is None,
         on_click="ignore",

@@ -17,6 +17,11 @@ _STYLE = f"<style>{(STATIC / 'app.css').read_text(encoding='utf-8')}</style>"
 
 def navigate(pages: Sequence[st.Page]) -> None:
     chosen = st.navigation(pages, position="top")
+    remembered = st.session_state.setdefault("pot-settings", {})
+    arriving = st.session_state.get("pot-page") != chosen.url_path
+    st.session_state["pot-page"] = chosen.url_path
+    if arriving and not st.query_params and remembered.get(chosen.url_path):
+        st.switch_page(chosen, query_params=remembered[chosen.url_path])  # A page is as the visitor left it.
     st.set_page_config(page_title=f"{chosen.title} · POT Explorer", page_icon=_ICON, layout="wide")
     st.logo(_ICON)
     st.html(_STYLE)
@@ -28,3 +33,4 @@ def navigate(pages: Sequence[st.Page]) -> None:
         except Exception:
             logging.getLogger(__name__).exception("The page %s failed", chosen.title)
             alert(UNEXPECTED)
+    remembered[chosen.url_path] = {name: st.query_params.get_all(name) for name in st.query_params}

@@ -2,8 +2,10 @@
 
 import asyncio
 import functools
+import gc
 import gzip
 import logging
+import os
 import sys
 import time
 from collections.abc import AsyncIterator
@@ -17,6 +19,7 @@ from starlette.responses import FileResponse, Response
 from starlette.routing import Route
 from threadpoolctl import threadpool_limits
 
+from potcore import Problem, solve
 from potcore.ui.jobs import SCHEDULER, UNEXPECTED, State
 from potcore.ui.layout import alert
 from potcore.ui.paths import STATIC
@@ -42,6 +45,9 @@ def routes() -> list[Route]:
 @asynccontextmanager
 async def lifespan(_app: st.App) -> AsyncIterator[None]:
     sys.setswitchinterval(0.001)  # Pages must not queue behind solver threads for the interpreter.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # For libraries that are loaded later.
+    solve(Problem([1], [1], [[0]], alpha=1))  # The first visitor should not wait for the exact solver's imports.
+    gc.freeze()  # Spares every later collection the walk through those modules.
     with threadpool_limits(1):  # The cores go to separate jobs.
         yield
 

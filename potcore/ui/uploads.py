@@ -1,5 +1,6 @@
 """Inputs that are a bundled sample or the visitor's own file."""
 
+import math
 import secrets
 import threading
 from collections.abc import Callable, Mapping, Sequence
@@ -82,13 +83,13 @@ def _upload_button(key: str, label: str, read: Callable[..., Any], extensions: S
         if context := get_script_run_ctx():  # Streamlit would keep every file ever sent until the session ends.
             context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
 
-    kinds = ", ".join(extension.lstrip(".").upper() for extension in extensions)
+    kinds = ", ".join(extension.upper() for extension in extensions)
     st.file_uploader(
         label,
         key=widget,
         on_change=receive,
         help=f"{kinds}; up to {UPLOAD_MB.value:g} MB. No other visitor sees it.",
-        max_upload_size=max(1, round(UPLOAD_MB.value)),
+        max_upload_size=math.ceil(UPLOAD_MB.value),
         width=112,
     )
 

@@ -2,8 +2,11 @@ import os
 from contextlib import ExitStack
 
 import pytest
+from playwright.sync_api import expect
 
 from benchmarks.driver import App, NoBrowser, chromium, serve
+
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="session")

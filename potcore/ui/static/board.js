@@ -8,6 +8,7 @@ import Player from "./player.js";
 import Status from "./status.js";
 
 const TALLEST_ON_A_PHONE = 340;
+const SCRUB_PAUSE = 300; // Milliseconds of rest before the position goes into the URL.
 
 export default class Board {
   constructor(key) {
@@ -15,7 +16,7 @@ export default class Board {
     this.feeds = new Map();
     this.content = {};
     this.player = new Player((byHand) => {
-      if (byHand) this.preview = null;
+      if (byHand) this.moved();
       this.render();
     });
     this.status = new Status();
@@ -80,6 +81,14 @@ export default class Board {
     this.render();
   }
 
+  moved() {
+    this.preview = null;
+    clearTimeout(this.reporting);
+    if (!this.data.keepsPosition) return;
+    const position = this.player.playing ? null : this.player.index;
+    this.reporting = setTimeout(() => position !== this.data.position && this.send({ position }), SCRUB_PAUSE);
+  }
+
   get control() {
     return alphaControls.get(this.data.alphaKey);
   }
@@ -133,6 +142,7 @@ export default class Board {
   actions(panel) {
     return {
       setAlpha: (alpha) => this.control?.set(alpha),
+      seek: (index) => this.player.seek(index),
       click: (point) => this.data.clickable && this.send({ ...point, panel }),
     };
   }
@@ -149,6 +159,7 @@ export default class Board {
 
   destroy() {
     alphaEvents.removeEventListener(this.data.alphaKey, this.onAlpha);
+    clearTimeout(this.reporting);
     this.player.stop();
     this.feeds.forEach((feed) => feed.close());
     this.panels.forEach((panel) => panel.destroy());

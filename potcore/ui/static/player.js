@@ -6,7 +6,7 @@ const ICONS = {
   "Step back": "M15 5l1.5 1.5L11 12l5.5 5.5L15 19l-7-7z",
   Play: "M8 5v14l11-7z",
   Pause: "M7 5h4v14H7zM13 5h4v14h-4z",
-  Step: "M9 5L7.500 6.500 13 12l-5.500 5.500L9 19l7-7z",
+  Step: "M9 5L7.5 6.5 13 12l-5.5 5.5L9 19l7-7z",
 };
 const SPEEDS = [0.25, 0.5, 1, 2, 4, 16];
 const LONGEST_SHOW = 8; // Seconds at normal speed: a run with many frames plays them faster.
@@ -41,10 +41,10 @@ export default class Player {
     );
   }
 
-  load(feed, { pace, autoplay }) {
+  load(feed, { pace, autoplay, position }) {
     this.stop();
-    Object.assign(this, { feed, pace, position: 0, playing: autoplay });
-    this.skip = autoplay && matchMedia("(prefers-reduced-motion: reduce)").matches;
+    Object.assign(this, { feed, pace, position: position ?? 0, playing: autoplay && position === null });
+    this.skip = this.playing && matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.root.hidden = !feed;
   }
 

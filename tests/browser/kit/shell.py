@@ -28,7 +28,7 @@ def race():
     run = start("race", kit_jobs.race_frames, alpha, methods, variants, epsilon)
     ahead = start("ahead", kit_jobs.alpha_frames)
     rows = ["picture gap", "picture violation", "verdict verdict"]
-    board("main", rows, heights=[190, 190, None], play=run, follow=[ahead])
+    board("main", rows, heights=[190, 190, None], play=run, follow=[ahead], position_key="step")
     board("alpha", ["curve strip"], heights=[200], follow=[ahead])
     download("History", "history.csv", run.result, Race.history_csv)
 

@@ -1,0 +1,76 @@
+"""Set up .venv and do one thing in it. Needs nothing but Python 3.11 or later.
+
+python run.py [STREAMLIT OPTIONS]     start the app
+python run.py test [PYTEST OPTIONS]   run the tests, in a browser too where one can be found or installed
+python run.py check                   run ruff, mypy and the import rules
+"""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+CHECKS = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
+
+
+def call(program: str, *arguments: str, **options: Any) -> int:
+    return subprocess.call([str(BIN / program), *arguments], cwd=ROOT, **options)
+
+
+def install(target: str) -> None:
+    """Install the project, unless that was done since pyproject.toml last changed."""
+    stamp, wanted = VENV / f"installed{target}", (ROOT / "pyproject.toml").read_bytes()
+    if stamp.exists() and stamp.read_bytes() == wanted:
+        return
+    print(f"Installing into {VENV}. The first time takes a minute or two.", flush=True)
+    if not any(BIN.glob("pip*")) and subprocess.call([sys.executable, "-m", "venv", str(VENV)]):
+        sys.exit("Could not make a virtual environment. On Debian or Ubuntu, install python3-venv.")
+    if call("python", "-m", "pip", "install", "-q", "--disable-pip-version-check", "--no-compile", "-e", target):
+        sys.exit("The installation failed; pip's message is above.")
+    stamp.write_bytes(wanted)
+
+
+def has_browser() -> bool:
+    probe = "from benchmarks.driver import chromium\nwith chromium(): pass"
+    return call("python", "-c", probe, stderr=subprocess.DEVNULL) == 0
+
+
+def test(options: list[str]) -> int:
+    found = has_browser()
+    if not found:
+        print("No Chromium found; asking Playwright to install one.", flush=True)
+        found = call("playwright", "install", "--only-shell", "chromium") == 0 and has_browser()
+    workers = str(min(os.cpu_count() or 1, 4))
+    environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ}
+    status = call("pytest", "-n", workers, "--dist", "loadfile", *options, env=environment)
+    if not found:
+        print("The browser tests did NOT run. Install Chromium or Chrome, or set POT_EXPLORER_BROWSER to one.")
+    return status
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 (this script is what an older Python meets first)
+        sys.exit("POT Explorer needs Python 3.11 or later; this is " + sys.version.split()[0] + ".")
+    task = arguments[0] if arguments else ""
+    if task in ("-h", "--help"):
+        print(__doc__)
+        return 0
+    install(".[dev]" if task in ("test", "check") else ".")
+    if task == "test":
+        return test(arguments[1:])
+    if task == "check":
+        return max([call(*check) for check in CHECKS])
+    return subprocess.call([str(BIN / "pot-explorer"), *arguments])
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)

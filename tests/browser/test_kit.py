@@ -1,0 +1,184 @@
+import csv
+import io
+import time
+
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.driver import ROOT, STREAMLIT_RUN, serve
+
+
+@pytest.fixture(scope="module")
+def alive(tmp_path_factory):
+    """Holds a file for each endless job that has not been closed."""
+    return tmp_path_factory.mktemp("alive")
+
+
+@pytest.fixture(scope="module")
+def kit(browser, alive):
+    command = (*STREAMLIT_RUN, str(ROOT / "tests" / "browser" / "kit" / "app.py"))
+    environment = {"KIT_FOLDER": str(alive), "POT_EXPLORER_MAX_SOLVES": "1", "POT_EXPLORER_RUN_SECONDS": "600"}
+    with serve(command, base="behind/a-path", cwd=ROOT, environment=environment) as server:
+        yield server
+
+
+@pytest.fixture
+def app(new_app, kit):
+    return new_app(kit.url)
+
+
+def until(app, condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        app.page.wait_for_timeout(50)
+
+
+def names(folder):
+    return {path.name for path in folder.iterdir()}
+
+
+def test_a_quick_solve_can_be_replayed_stepped_and_downloaded(app):
+    app.open("race").wait("main")
+    final = app.traces("main", "gap")
+    assert [trace["name"] for trace in final] == ["APDAGD", "Infeasible Sinkhorn"]
+
+    def points():
+        return len(app.traces("main", "gap")[1]["x"])
+
+    app.page.get_by_role("slider", name="Timeline").press("Home")
+    until(app, lambda: points() == 1)
+    app.page.get_by_role("button", name="Step", exact=True).press("Enter")
+    until(app, lambda: points() == 2)
+    app.board("main").get_by_label("Speed").select_option("16")
+    app.page.get_by_role("button", name="Play").click()
+    until(app, lambda: points() == len(final[1]["x"]))
+
+    rows = csv.DictReader(io.StringIO(app.download("History").decode("utf-8-sig")))
+    rows = [row for row in rows if row["method"] == "sinkhorn-infeasible"]
+    assert [float(row["iteration"]) for row in rows] == final[1]["x"]
+    app.board("main").get_by_label("Horizontal axis").select_option("by time")
+    until(app, lambda: app.traces("main", "gap")[1]["x"] == pytest.approx([float(row["seconds"]) for row in rows]))
+
+
+def test_alpha_shows_during_the_drag_and_solves_on_release(app):
+    app.open("race").wait("main")
+    caption = app.panel("main", "picture").locator("figcaption")
+    app.context.set_offline(True)
+    app.drag_alpha(0.2, release=False)
+    expect(caption).to_have_text("ahead at 0.2")
+    assert "alpha" not in app.page.url
+    app.context.set_offline(False)
+    app.page.mouse.up()
+    expect(caption).to_have_text("solved at 0.2")
+
+    app.panel("alpha", "strip").get_by_role("button", name="α = 0.9").click()
+    expect(caption).to_have_text("solved at 0.9")
+    curve = app.panel("alpha", "curve").locator(".nsewdrag").first
+    curve.click(position={"x": curve.bounding_box()["width"] * 0.41 / 1.02, "y": 60}, force=True)
+    expect(caption).to_have_text("solved at 0.4")
+    app.page.locator("#pot-alpha-alpha").press("ArrowRight")
+    expect(caption).to_have_text("solved at 0.41")
+
+
+def test_a_link_restores_the_controls_and_junk_in_it_is_ignored(app, new_app, kit):
+    app.open("race?alpha=nan&epsilon=-1&algorithms=<b>&variant=7&seed=x").wait("main")
+    expect(app.panel("main", "picture")).to_contain_text("solved at 0.5")
+    app.page.get_by_text("both", exact=True).click()
+    app.settle()
+    app.drag_alpha(0.3)
+    app.wait("main")
+    app.page.get_by_role("slider", name="Timeline").fill("2")
+    until(app, lambda: "step=2" in app.page.url)
+    other = new_app(kit.url).open(app.page.url)
+    other.wait("main")
+    expect(other.panel("main", "picture")).to_contain_text("solved at 0.3")
+    assert other.traces("main", "gap")[1]["name"] == "APDAGD (paper)"
+    assert other.traces("main", "gap") == app.traces("main", "gap")
+
+
+def test_a_job_ends_with_its_control_its_page_and_its_tab(app, alive):
+    app.open("endless")
+    until(app, lambda: names(alive) == {"0"})
+    app.page.get_by_test_id("stNumberInputStepUp").click()
+    until(app, lambda: names(alive) == {"1"})
+    app.page.get_by_role("button", name="Stop").click()
+    until(app, lambda: not names(alive))
+    app.page.get_by_role("button", name="Run again").click()
+    until(app, lambda: names(alive) == {"1"})
+    app.go_to("Files")
+    until(app, lambda: not names(alive))
+    app.go_to("Endless")
+    until(app, lambda: names(alive))
+    keeper = app.context.new_page()
+    app.page.close()
+    app.page = keeper
+    until(app, lambda: not names(alive))
+
+
+def test_zoom_and_camera_survive_frames_and_reruns(app):
+    app.open("endless")
+    flat, solid = (app.panel("endless", name).locator(".pot-plot") for name in ("flat", "solid"))
+
+    def await_frames():
+        panel = app.panel("endless", "solid")
+        drawn = int(panel.get_attribute("data-drawn"))
+        until(app, lambda: int(panel.get_attribute("data-drawn")) > drawn + 2)
+
+    for plot in (flat, solid):
+        await_frames()
+        box = plot.bounding_box()
+        app.page.mouse.move(box["x"] + 200, box["y"] + 80)
+        app.page.mouse.down()
+        app.page.mouse.move(box["x"] + 350, box["y"] + 180, steps=8)
+        app.page.mouse.up()
+    await_frames()
+
+    def view():
+        eye = solid.evaluate("plot => plot._fullLayout.scene._scene.getCamera().eye")
+        return [*flat.evaluate("plot => plot._fullLayout.xaxis.range"), *eye.values()]
+
+    before = view()
+    assert before[1] - before[0] < 0.5 and before[2] != pytest.approx(1.25, abs=0.05)
+    flat.evaluate("plot => plot.marked = true")
+    app.page.get_by_test_id("stNumberInputStepUp").click()
+    app.settle()
+    await_frames()
+    assert view() == pytest.approx(before, abs=0.02)
+    assert flat.evaluate("plot => plot.marked")
+
+
+def test_uploads_are_kept_swapped_private_and_named_as_plain_text(app, new_app, kit, tmp_path):
+    good, bad = tmp_path / "**mine** & :smile:.txt", tmp_path / "[empty](x).txt"
+    good.write_text("my words")
+    bad.write_text("")
+    words = app.open("?seed=3").panel("files", "words")
+    app.upload("Own source", good)
+    app.upload("Own target", bad)
+    expect(app.page.get_by_role("alert")).to_have_text("[empty](x).txt is empty; choose another file.")
+    expect(app.page.get_by_text("**mine** & :smile:.txt: Read as UTF-8.")).to_be_visible()
+    expect(words).to_have_text("my words / sample two")
+    expect(app.page.get_by_label("Seed", exact=True)).to_have_value("3")
+
+    app.page.get_by_role("button", name="Swap").click()
+    expect(words).to_have_text("sample two / my words")
+    expect(new_app(kit.url).open(app.page.url).panel("files", "words")).to_have_text("sample two / sample one")
+    app.go_to("Clicks")
+    app.panel("clicks", "map").wait_for()
+    app.go_to("Files")
+    expect(words).to_have_text("sample two / my words")
+    expect(app.page.get_by_label("Seed", exact=True)).to_have_value("3")
+
+    app.page.get_by_role("combobox").last.click()
+    app.page.get_by_role("option", name="Three").click()
+    expect(words).to_have_text("sample two / sample three")
+
+
+def test_clicks_reach_python_and_errors_are_one_plain_sentence(app):
+    app.open("clicks")
+    app.panel("clicks", "map").locator(".point").click(force=True, delay=150)
+    expect(app.page.get_by_label("Seed", exact=True)).to_have_value("7")
+    expect(app.board("failing").get_by_role("alert")).to_have_text("<b>This</b> is **bad** input.")
+    app.go_to("Broken")
+    expect(app.page.get_by_role("alert")).to_contain_text("Something went wrong")
+    assert "secret" not in app.page.content()

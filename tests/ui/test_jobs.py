@@ -1,0 +1,124 @@
+import json
+import threading
+import time
+import uuid
+
+import pytest
+
+from potcore import InputError
+from potcore.ui import jobs
+from potcore.ui.jobs import UNEXPECTED, Frame, Reel, Scheduler, State
+
+
+@pytest.fixture
+def watch(monkeypatch):
+    """Starts a job that the cache has not seen, and checks at the end that no thread is left."""
+    monkeypatch.setattr(jobs, "TURN_SECONDS", 0.01)
+    scheduler, started = Scheduler(), []
+
+    def watch(work, name=None):
+        started.append(scheduler.watch(work, (name or uuid.uuid4().hex,)))
+        return started[-1]
+
+    watch.scheduler = scheduler
+    yield watch
+    for job in started:
+        scheduler.leave(job)
+    until(lambda: not solver_threads())
+
+
+def solver_threads():
+    return [thread for thread in threading.enumerate() if thread.name == "pot-solver"]
+
+
+def until(condition):
+    deadline = time.monotonic() + 20
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def short(cancel, name):
+    yield Frame({"name": name})
+    return name
+
+
+def endless(cancel, name):
+    while True:
+        time.sleep(0.002)
+        yield Frame({"time": time.monotonic()}, result="so far")
+
+
+def blocking(cancel, name):
+    cancel.wait()
+    yield Frame()
+
+
+def failing(cancel, name):
+    yield Frame()
+    raise InputError("Bad; mend it.") if name == "input" else KeyError("secret")
+
+
+def test_jobs_beyond_the_limit_wait_in_order(watch):
+    running = [watch(blocking), watch(blocking)]
+    until(lambda: all(job.state is State.RUNNING for job in running))
+    queued = [watch(short) for _ in range(3)]
+    assert len(solver_threads()) == 2
+    assert [(job.state, watch.scheduler.ahead_of(job)) for job in queued] == [(State.WAITING, n) for n in range(3)]
+    watch.scheduler.leave(running[0])
+    until(lambda: all(job.state is State.DONE for job in queued))
+
+
+def test_long_jobs_starve_neither_each_other_nor_a_short_one(watch):
+    long = [watch(endless) for _ in range(5)]
+    quick = watch(short, "quick")
+    until(lambda: quick.result == "quick" and all(job.reel.count > 10 for job in long))
+
+
+def test_a_shared_job_runs_until_its_last_watcher_leaves(watch):
+    job = watch(endless, "shared")
+    assert watch(endless, "shared") is job
+    watch.scheduler.leave(job)
+    assert not job.cancel.is_set()
+    watch.scheduler.leave(job)
+    assert job.cancel.is_set()
+    assert watch(endless, "shared") is not job
+
+
+def test_a_finished_job_serves_the_next_visitor(watch):
+    job = watch(short, "kept")
+    until(lambda: job.state is State.DONE)
+    watch.scheduler.leave(job)
+    assert watch(short, "kept") is job
+
+
+def test_a_job_pauses_at_its_budget_and_goes_on_when_extended(watch, monkeypatch):
+    monkeypatch.setenv("POT_EXPLORER_RUN_SECONDS", "0.05")
+    job = watch(endless)
+    until(lambda: job.state is State.OUT_OF_TIME and not solver_threads())
+    frames = job.reel.count
+    assert job.result == "so far"
+    watch.scheduler.extend(job)
+    until(lambda: job.state is State.OUT_OF_TIME)
+    assert job.reel.count > frames and job.seconds >= 0.1
+
+
+@pytest.mark.parametrize(("name", "message"), [("input", "Bad; mend it."), ("bug", UNEXPECTED)])
+def test_a_failure_becomes_a_sentence_and_is_not_cached(watch, name, message):
+    job = watch(failing, name)
+    until(lambda: job.state is State.FAILED)
+    assert job.error == message
+    assert watch(failing, name) is not job
+
+
+def test_a_full_reel_drops_frames_but_every_kept_one_shows_the_right_panels(monkeypatch):
+    monkeypatch.setenv("POT_EXPLORER_FRAMES_MB", "0.02")
+    reel = Reel()
+    for number in range(1, 501):
+        reel.add(Frame({"fast": [number] * 100, "slow": number // 70}))
+        assert reel.size <= 20_000
+    shown = {}
+    for frame in (json.loads(frame.json()) for frame in reel.frames):
+        shown |= frame["panels"]
+        assert shown == {"fast": [frame["number"]] * 100, "slow": frame["number"] // 70}
+    assert shown["fast"][0] == 500
