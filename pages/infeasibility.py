@@ -1,0 +1,169 @@
+"""A lesson in six parts: what goes wrong with Sinkhorn for partial transport, when, and what repairs it."""
+
+import streamlit as st
+
+from potcore.infeasibility import Setup
+from potcore.ui.alpha import alpha_control
+from potcore.ui.board import board
+from potcore.ui.controls import seed_control
+from potcore.ui.layout import header, python_for_result, toolbar
+from potcore.ui.lesson.basics import dummy_frames, problem_frames, score
+from potcore.ui.lesson.controls import (
+    STYLE,
+    case_control,
+    part_buttons,
+    part_control,
+    set_from_click,
+    setup_control,
+)
+from potcore.ui.lesson.effects import color_frames, registration_frames
+from potcore.ui.lesson.leak import leak_frames
+from potcore.ui.lesson.regimes import PROBLEMS, leak_of, regime_frames
+from potcore.ui.lesson.repair import INPUTS, repair_frames
+from potcore.ui.lesson_choice import choice
+from potcore.ui.runs import start
+
+PARTS = ("1 The problem", "2 The trick", "3 The leak", "4 When", "5 The repair", "6 The effect")
+OVERLAP = 0.7
+STEP_ROWS = ["story story story", "plan listing readout"]
+SUMMARY = {
+    "What goes wrong?": "Mass lands in the corner cell between the dummies, and just that much too much is moved.",
+    "When?": "With a small A, and then with a coarse ε and a small α, or with a large γ. Elsewhere it can vanish.",
+    "What repairs it?": "Round-POT. It fixes what stays behind first, and rounds only the real routes.",
+}
+
+st.html(STYLE)
+header("Infeasibility", "Sinkhorn moves more mass than you asked for. See why, when, and what repairs it.")
+with toolbar():
+    part = part_control(PARTS) + 1
+    problem = choice("Problem", list(PROBLEMS), key="problem") if part == 4 else "Bakeries"
+    source = choice("Input", INPUTS, key="input") if part == 5 else ""
+    application = choice("Application", ("Color", "Registration"), key="application") if part == 6 else ""
+    st.space("stretch")
+    part_buttons(PARTS, part - 1)
+
+with toolbar():
+    aligning = application == "Registration"
+    alpha = alpha_control(OVERLAP, key="overlap", label="Overlap, α") if aligning else alpha_control(Setup.alpha)
+    if part == 2:
+        corner = st.slider("Force into the corner, kg", 0, 10, 0, key="corner", width=260, bind="query-params")
+    with (
+        st.popover("Sinkhorn's settings")
+        if part <= 2
+        else st.container(horizontal=True, vertical_alignment="bottom", width="content")
+    ):
+        setup = setup_control(alpha, always_smooths=aligning)
+        if aligning:
+            seed = seed_control()
+        else:
+            case_control(setup)
+
+with st.container():
+    if part < 6:
+        tiles = score(leak_of(problem, setup), "kg" if problem == "Bakeries" else "")
+        board("score", ["score"], {"score": tiles}, heights=[None])
+words = st.container(key="lesson-words")
+
+if part == 1:
+    words.markdown(
+        "Four bakeries have 100 kg of bread and four cafés could take 100 kg, but only a share **α** is to be "
+        "delivered. Partial transport finds the cheapest plan under three rules: no bakery sends more than it has, "
+        "no café gets more than it takes, and **exactly** the mass asked for, s, moves. Drag α: cheap routes fill first."
+    )
+    board("problem", ["flows cost plan"], heights=[380], follow=[start("problem", problem_frames)])
+    symbols = r"\min_{X \ge 0} \langle C, X \rangle \quad X1 \le r, \quad X^\top 1 \le c, \quad 1^\top X 1 = s"
+elif part == 2:
+    words.markdown(
+        "Sinkhorn needs all mass to move. So add a **dummy** café that takes the bread that stays, and a dummy "
+        "bakery that fills the unmet orders, both for free. The trick works only while the **corner cell** is empty. "
+        "Force mass into it: every sum still holds, and the real cafés get just that much more."
+    )
+    run = start("trick", dummy_frames, setup.dummy_cost, corner)
+    board("trick", ["cost plan readout"], widths=[2, 2, 1], heights=[380], follow=[run])
+    symbols = (
+        r"\tilde C = \begin{pmatrix} C & 0 \\ 0 & A \end{pmatrix}, \quad"
+        r"\tilde r = \begin{pmatrix} r \\ \Sigma c - s \end{pmatrix}, \quad"
+        r"\tilde c = \begin{pmatrix} c \\ \Sigma r - s \end{pmatrix}"
+    )
+elif part == 3:
+    words.markdown(
+        "Sinkhorn gets only close to the sums, and a rounding made for ordinary transport finishes the job. "
+        "Watch the **corner cell**. Pause and step, or click a line."
+    )
+    run = start("leak", leak_frames, setup)
+    board("leak", STEP_ROWS, widths=[10, 7, 4], heights=[None, 350], play=run, pace=0.7, position_key="step")
+    symbols = (
+        r"\Sigma X + \Sigma p = \Sigma r, \quad \Sigma p + \tilde X_{\text{corner}} = \Sigma r - s"
+        r"\quad \Longrightarrow \quad V = \Sigma X - s = \tilde X_{\text{corner}}"
+    )
+elif part == 4:
+    words.markdown(
+        "Two causes. The **rounding leak**: smoothing, by a share ε / (64 A), leaves both dummies short. It falls as "
+        "1/A and is worst at small α, where the dummies are large. The **entropic leak**: Sinkhorn's own blur reaches "
+        "the corner when γ is not small beside A. A large A shrinks both; only the repair rules them out."
+    )
+    rows = ["map dummy_cost epsilon gamma", "map price alpha key"]
+    run = start("when", regime_frames, problem, setup)
+    board("when", rows, widths=[6, 5, 5, 5], heights=[225, 225], follow=[run], on_click=set_from_click)
+    symbols = (
+        r"e^{-3A/\gamma - O(\log n)} \;\le\; V \;\le\; \frac{s \max C + \varepsilon}{A},"
+        r"\qquad \text{iterations} = \tilde O(A^2 / \varepsilon^2)"
+    )
+elif part == 5:
+    words.markdown(
+        "Round-POT first settles **what stays behind**, so that exactly the mass asked for is left to move, "
+        "and only then rounds the real routes. Step through it, or click a line."
+    )
+    run = start("repair", repair_frames, setup, source)
+    board(
+        "repair",
+        STEP_ROWS,
+        widths=[10, 7, 4],
+        heights=[None, 350],
+        play=run,
+        pace=0.7,
+        autoplay=False,
+        position_key="line",
+    )
+    symbols = (
+        r"\delta = \|X1 + p - r\|_1 + \|X^\top 1 + q - c\|_1 + |\Sigma X - s|, \qquad"
+        r"\|(\bar X, \bar p, \bar q) - (X, p, q)\|_1 \le 23\,\delta"
+    )
+elif application == "Color":
+    words.markdown(
+        "The source takes a share α of its colors from the target. Both Sinkhorn runs have the same ε, γ and A: the "
+        "repair removes the **leak** and leaves the **blur**. A few percent are hard to see; try *Entropic leak*."
+    )
+    rows = ["source infeasible feasible exact", "target leak blur both", "verdict verdict verdict verdict"]
+    board("color", rows, heights=[205, 205, None], follow=[start("color", color_frames, setup)])
+    symbols = r"a_i \;\mapsto\; a_i + \sum_j \frac{X_{ij}}{r_i} (b_j - a_i)"
+else:
+    words.markdown(
+        "Two crops of a horse are aligned by turns of matching and fitting. With the old rounding, each round matches "
+        "more than the overlap asked for. The repair restores that promise; it need not give a better pose, which "
+        "depends more on the blur γ and on the start. Try other seeds."
+    )
+    run = start("registration", registration_frames, setup, seed)
+    board("registration", ["infeasible feasible exact", "verdict verdict verdict"], heights=[330, None], play=run)
+    symbols = r"\min_{R,\, t} \sum_{ij} X_{ij} \, \|R a_i + t - b_j\|^2"
+
+if part == 6:
+    for column, (question, answer) in zip(st.columns(3, border=True), SUMMARY.items(), strict=True):
+        column.markdown(f"**{question}** {answer}")
+
+with st.expander("In symbols"):
+    st.latex(symbols)
+
+python_for_result(f"""
+from potcore import round_pot
+from potcore.infeasibility import Setup, bakeries, palettes
+
+setup = {setup!r}
+problem = {"bakeries" if problem == "Bakeries" and part < 6 else "palettes"}(setup.alpha)
+result = setup.solve(problem, "sinkhorn-infeasible")
+print(result.verdict())
+
+raw = result.unrounded  # [[X, p], [q, corner]]
+plan, p, q = round_pot(problem, raw[:-1, :-1], raw[:-1, -1], raw[-1, :-1])
+print(plan.sum(), problem.violation(plan))
+""")

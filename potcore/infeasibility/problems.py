@@ -1,0 +1,31 @@
+"""The lesson's two problems: one small enough to read, and one of the paper's size."""
+
+from functools import cache
+
+from potcore.color import ColorPair, extract_palette
+from potcore.problem import Problem
+from potcore.samples.images import load_photo
+
+SOURCE_PHOTO, TARGET_PHOTO = "coffee", "rocket"
+
+
+def bakeries(alpha: float) -> Problem:
+    """Four bakeries have 100 kg of bread, and four cafés could take 100 kg. The dearest route costs 1 a kg."""
+    cost = [
+        [0.1, 0.4, 0.7, 1.0],
+        [0.3, 0.2, 0.5, 0.8],
+        [0.6, 0.3, 0.4, 0.5],
+        [0.9, 0.7, 0.3, 0.6],
+    ]
+    return Problem([10, 30, 25, 35], [20, 25, 30, 25], cost, alpha=alpha)
+
+
+def palettes(alpha: float) -> Problem:
+    """The 100 main colors of one photo against those of another."""
+    return photo_pair().problem(alpha)
+
+
+@cache
+def photo_pair() -> ColorPair:
+    source, target = (extract_palette(load_photo(name), size=100) for name in (SOURCE_PHOTO, TARGET_PHOTO))
+    return ColorPair(source, target)

@@ -1,0 +1,53 @@
+"""The settings of one Sinkhorn run, and the cases that the lesson names."""
+
+from dataclasses import dataclass
+
+from potcore.problem import Problem
+from potcore.solvers import Result, solve
+from potcore.solvers.base import paper_gamma
+
+#: The values that the lesson's controls offer, and that its curves are measured at.
+EPSILONS = (0.003, 0.01, 0.03, 0.1, 0.3)
+DUMMY_COSTS = (1.1, 2.0, 5.0, 10.0, 30.0, 100.0, 300.0, 1000.0)
+GAMMAS = (0.003, 0.01, 0.03, 0.05, 0.1, 0.2, 0.3, 1.0)
+ALPHAS = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """For problems whose largest cost is 1. `epsilon` is per unit of total mass, as in the paper."""
+
+    alpha: float = 0.15
+    epsilon: float = 0.3
+    dummy_cost: float = 1.1
+    #: None is the standard choice, epsilon / (4 log n).
+    gamma: float | None = None
+    #: Whether the marginals are mixed with uniform ones first, as in the standard procedure.
+    smoothing: bool = True
+
+    @property
+    def smoothing_share(self) -> float:
+        return self.epsilon / (64 * self.dummy_cost) if self.smoothing else 0.0
+
+    def gamma_for(self, problem: Problem) -> float:
+        return self.gamma or paper_gamma(problem, self.epsilon)
+
+    def solve(self, problem: Problem, method: str = "sinkhorn-infeasible", *, max_iter: int | None = None) -> Result:
+        return solve(
+            problem,
+            method,
+            variant="paper",
+            epsilon=self.epsilon * problem.total,
+            gamma=self.gamma,
+            dummy_cost=self.dummy_cost,
+            smoothing=self.smoothing_share,
+            max_iter=max_iter,
+        )
+
+
+CASES = {
+    "Rounding leak": Setup(),
+    "Entropic leak": Setup(gamma=0.3, smoothing=False),
+    "Large A": Setup(dummy_cost=100.0),
+    "No leak": Setup(alpha=0.8, epsilon=0.03),
+}

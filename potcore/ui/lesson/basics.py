@@ -1,0 +1,62 @@
+"""Parts 1 and 2 of the lesson, with a frame for every alpha, and the score that stands above all parts."""
+
+import threading
+
+import numpy as np
+
+from potcore import Problem, solve
+from potcore.infeasibility import Leak, bakeries
+from potcore.infeasibility.steps import best_extended_plan, excess_of
+from potcore.plots.lesson import flow_figure, percent
+from potcore.ui.jobs import Frame, Frames
+from potcore.ui.lesson.panels import BAKERIES, CAFES, cost_ledger, extended_ledger, kg, plan_ledger, readout, tile
+from potcore.ui.panels import Content
+
+_DRAGGED = np.linspace(0, 1, 101)
+
+
+def score(leak: Leak, unit: str) -> Content:
+    """One Sinkhorn run under both roundings."""
+
+    def mass(value: float) -> str:
+        return f"{value:.2f} {unit}" if unit else f"{value:.4f}"
+
+    verdict = "no excess here" if leak.feasible else f"{percent(leak.share(leak.excess))} too much"
+    return readout(
+        tile("Asked to move", mass(leak.asked)),
+        tile("Sinkhorn with the old rounding", mass(leak.moved), verdict, good=leak.feasible),
+        tile("With Round-POT", mass(leak.repaired_moved), f"violation {leak.repaired_violation:.1g}", good=True),
+    )
+
+
+def problem_frames(cancel: threading.Event) -> Frames:
+    for alpha in _DRAGGED:
+        problem = bakeries(alpha)
+        result = solve(problem)
+        title = f"The best plan X moves {problem.mass:.4g} kg at a cost of {result.cost:.4g}"
+        panels = {
+            "flows": flow_figure(problem, result.plan, BAKERIES, CAFES),
+            "cost": cost_ledger("The cost C of moving 1 kg", problem.r, problem.c, problem.cost),
+            "plan": plan_ledger(title, problem, result.plan),
+        }
+        yield Frame(panels, alpha=alpha)
+
+
+def dummy_frames(cancel: threading.Event, dummy_cost: float, corner: float) -> Frames:
+    for alpha in _DRAGGED:
+        yield Frame(_dummy_panels(bakeries(alpha), dummy_cost, corner), alpha=alpha)
+
+
+def _dummy_panels(problem: Problem, dummy_cost: float, corner: float) -> dict[str, Content]:
+    plan = best_extended_plan(problem, corner)
+    corner, excess = plan[-1, -1], excess_of(problem, plan)
+    empty = kg(corner) == "0"
+    delivered = f"{kg(problem.mass + excess)} kg delivered, {kg(problem.mass)} kg asked"
+    return {
+        "cost": cost_ledger("The extended cost: dummies are free, the corner is not", *problem.extended(dummy_cost)),
+        "plan": extended_ledger("The extended plan: every row and column adds up", problem, plan),
+        "readout": readout(
+            tile("Corner cell", f"{kg(corner)} kg", "from dummy to dummy", good=empty),
+            tile("Excess", f"{kg(excess)} kg", delivered, good=empty),
+        ),
+    }
