@@ -10,7 +10,7 @@ from potcore.arrays import Array
 from potcore.registration.rigid import make_pose
 from potcore.registration.sampling import some
 
-pipeline = open3d.pipelines.registration
+pipeline: Any = open3d.pipelines.registration
 open3d.utility.set_verbosity_level(open3d.utility.VerbosityLevel.Error)
 open3d.utility.random.seed(0)
 
@@ -44,10 +44,10 @@ def open3d_fpfh(source: Array, target: Array) -> Array:
     voxel = _diagonal(target) / 70
     clouds, features = [_cloud(source, voxel), _cloud(target, voxel)], []
     for cloud in clouds:
-        cloud.estimate_normals(_within(4 * voxel, 60))
+        cloud.estimate_normals(_within(4 * voxel, 30))
         cloud.orient_normals_towards_camera_location(cloud.get_center())
         cloud.normals = open3d.utility.Vector3dVector(-np.asarray(cloud.normals))
-        features.append(pipeline.compute_fpfh_feature(cloud, _within(10 * voxel, 200)))
+        features.append(pipeline.compute_fpfh_feature(cloud, _within(10 * voxel, 100)))
     checkers = [
         pipeline.CorrespondenceCheckerBasedOnEdgeLength(0.9),
         pipeline.CorrespondenceCheckerBasedOnDistance(1.5 * voxel),

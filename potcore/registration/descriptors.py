@@ -8,7 +8,7 @@ from scipy.spatial.distance import pdist
 from potcore.arrays import Array
 from potcore.problem import Problem
 from potcore.registration.sampling import Indices, some
-from potcore.registration.scene import Scan, Scene
+from potcore.registration.scene import Scan, Scene, for_both
 from potcore.solvers import solve
 
 KEYPOINTS = 700  # of the smaller cloud; the larger gets as many for each unit of area, up to MOST_KEYPOINTS
@@ -40,10 +40,10 @@ def _describe(scan: Scan, chosen: Indices, radius: float) -> Keypoints:
     owner, neighbor = np.divmod(np.flatnonzero(near), len(points))
     counts = np.bincount(owner, minlength=len(chosen))
 
-    def spread(values: Array) -> Array:
+    def spread(values: np.ndarray) -> np.ndarray:
         return np.repeat(values.T.astype(np.float32), counts, axis=1)
 
-    def dot(first: Array, second: Array) -> Array:
+    def dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
         return np.einsum("dn,dn->n", first, second)
 
     offsets = points.T.take(neighbor, axis=1) - spread(points[chosen])
@@ -83,11 +83,11 @@ def describe(scene: Scene) -> tuple[Keypoints, Keypoints]:
     share = min(KEYPOINTS / len(smaller), MOST_KEYPOINTS / len(larger))
     distances = pdist(smaller[some(len(smaller), 200)])
     radius = max(float(np.quantile(distances, SUPPORT)) if len(distances) else 0.0, 4 * scene.voxel)
-    source, target = (
-        _describe(scan, some(len(scan.points), max(round(share * len(scan.points)), 1)), radius)
-        for scan in (scene.source, scene.target)
-    )
-    return source, target
+
+    def keypoints(scan: Scan) -> Keypoints:
+        return _describe(scan, some(len(scan.points), max(round(share * len(scan.points)), 1)), radius)
+
+    return for_both(keypoints, scene.source, scene.target)
 
 
 def match(source: Keypoints, target: Keypoints, count: int, *, transport: bool = True) -> tuple[Indices, Indices]:

@@ -33,8 +33,9 @@ def _units(scene: Scene, poor_fit: bool) -> str | None:
     nearest = min(UNIT_RATIOS, key=lambda known: abs(np.log(ratio / known)))
     example = f", such as {UNIT_RATIOS[nearest]} ({nearest:g} to 1)" if abs(np.log(ratio / nearest)) < 0.5 else ""
     larger, smaller = ("source", "target") if source > target else ("target", "source")
+    rounded = float(f"{ratio:.2g}")
     return (
-        f"The {larger} is about {float(f'{ratio:.2g}'):g} times the size of the {smaller}. They may be in different units"
+        f"The {larger} is about {rounded:g} times the size of the {smaller}. They may be in different units"
         f"{example}; a rigid motion does not scale, so convert one of them first."
     )
 

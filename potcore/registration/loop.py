@@ -43,6 +43,7 @@ class Progress:
     pose: Array
     source: Array
     target: Array
+    spacing: float
     solve: Result
     rounds: tuple[Round, ...]
     settled: bool = False
@@ -86,12 +87,12 @@ def transport_loop(
     gamma = settings.gamma
     if paper and gamma is None:  # after the search, the paper's blur would undo what was found
         gamma = spacing**2 / (4 * ceiling) if settings.searches else PAPER_GAMMA
+    alpha = 1.0 if settings.balanced or settings.alpha is None else settings.alpha
     progress: Progress | None = None
     rounds: tuple[Round, ...] = ()
 
     for number in range(1, settings.round_limit + 1):
-        alpha = 1.0 if settings.balanced else settings.alpha
-        if alpha is None:
+        if settings.alpha is None and not settings.balanced and (number == 1 or not settings.searches):
             alpha = residual_curve(scene, pose).suggested_alpha
         moved = move(pose, source)
         squares = cdist(moved, target, "sqeuclidean")
@@ -111,7 +112,7 @@ def transport_loop(
             warm_start=progress.solve if progress else None,
         ):
             if result.status == "running":
-                yield Progress(pose, source, target, result, rounds)
+                yield Progress(pose, source, target, spacing, result, rounds)
 
         plan = result.plan
         pulls = plan if paper else plan * (squares < ceiling)  # a capped cost does not change with the pose
@@ -135,7 +136,7 @@ def transport_loop(
             settled = np.linalg.norm((pose - previous)[:-1, :-1]) < PAPER_TOLERANCE and number > 1
         else:
             settled = np.linalg.norm(steps, axis=1).max() < spacing * (0.03 if settings.polishes else 0.003)
-        progress = Progress(pose, source, target, result, rounds, bool(settled))
+        progress = Progress(pose, source, target, spacing, result, rounds, bool(settled))
         yield progress
         if settled:
             return

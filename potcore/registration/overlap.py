@@ -17,17 +17,26 @@ CURVE_POINTS = 600
 class ResidualCurve:
     """The root-mean-square distance to the other cloud over the best-placed share alpha of the smaller cloud.
 
-    Lengths are in the files' units. `tolerance` is the distance up to which a point counts as matched at
-    `suggested_alpha`.
+    Lengths are in the files' units.
     """
 
     alphas: Array
     residuals: Array
+    distances: Array  # of the last point taken in
     suggested_alpha: float
-    tolerance: float
+    least_tolerance: float
 
     def at(self, alpha: float) -> float:
         return float(np.interp(alpha, self.alphas, self.residuals))
+
+    def reach(self, alpha: float) -> float:
+        """The distance within which the share alpha lies."""
+        return float(np.interp(alpha, self.alphas, self.distances, left=-1))
+
+    @property
+    def tolerance(self) -> float:
+        """The distance up to which a point counts as overlapping."""
+        return max(self.reach(self.suggested_alpha), self.least_tolerance)
 
 
 def residual_curve(scene: Scene, pose: Array) -> ResidualCurve:
@@ -42,5 +51,5 @@ def residual_curve(scene: Scene, pose: Array) -> ResidualCurve:
     counts = np.arange(1, len(distances) + 1)
     alphas, squares = counts / len(distances), np.cumsum(distances**2) / counts
     best = np.where(alphas >= LEAST_ALPHA, (squares + (0.3 * scene.voxel) ** 2) / alphas**3, np.inf).argmin()
-    tolerance = max(distances[best], 0.5 * scene.voxel)
-    return ResidualCurve(alphas, np.sqrt(squares) * scene.scale, float(alphas[best]), float(tolerance * scene.scale))
+    unit, suggested = scene.scale, round(float(alphas[best]), 2)
+    return ResidualCurve(alphas, np.sqrt(squares) * unit, distances * unit, suggested, scene.voxel / 2 * unit)

@@ -1,7 +1,9 @@
 """Two clouds made ready for registration: checked, centered, scaled, cleaned and sampled on one voxel size."""
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,9 +13,12 @@ from potcore.errors import InputError
 from potcore.registration.rigid import invert, make_pose
 from potcore.registration.sampling import Indices, common_voxel_size, distinct, sample_surface, some, voxel_means
 
+T = TypeVar("T")
+
 DENSE_POINTS = 16_000  # no stage looks at more, so time does not grow with the size of the files
 SEARCH_POINTS = {2: 400, 3: 1300}  # voxels of the smaller cloud, by dimension
 NEIGHBORS = {2: 7, 3: 14}  # voxels that define a normal
+STRAY_NEIGHBORS = 7
 FEW_POINTS = 100  # a cloud with fewer keeps every point
 WIDEST_VOXEL = 0.2  # of the scale
 SPARSE_MESH = 5000  # a mesh with fewer vertices is sampled on its surface
@@ -69,6 +74,13 @@ class Scene:
         return make_pose(rotation, shift / self.scale)
 
 
+def for_both(work: Callable[[Any], T], source: Any, target: Any) -> tuple[T, T]:
+    """`work` on each of two clouds, on two cores."""
+    with ThreadPoolExecutor(1) as pool:
+        other = pool.submit(work, target)
+        return work(source), other.result()
+
+
 def cloud_points(cloud: Any, name: str) -> Array:
     """The points of an array, or of what `read_cloud` returns."""
     points = finite_array(getattr(cloud, "points", cloud), name, ndim=2)
@@ -93,6 +105,10 @@ def _dense_sample(cloud: Any, name: str) -> Array:
     return sample
 
 
+def _tree(points: Array) -> KDTree:
+    return KDTree(points, leafsize=16, balanced_tree=False, compact_nodes=False)  # the quickest to build
+
+
 def _local_shape(neighborhoods: Array) -> tuple[Array, Array]:
     """Variances, ascending, and axes, as rows, of each neighborhood in (n, k, d)."""
     centered = neighborhoods - neighborhoods.mean(axis=1, keepdims=True)
@@ -107,25 +123,31 @@ def _split_strays(points: Array) -> tuple[Array, Array]:
     """
     if len(points) < FEW_POINTS:
         return points, points[:0]
-    distances, neighbors = KDTree(points, balanced_tree=False).query(points, 7)
-    reach = distances[:, -1] / np.median(distances[:, -1])
-    sparse = np.flatnonzero(reach > 1.6)
+    tree = _tree(points)
+    usual = float(np.median(tree.query(points[some(len(points), 500)], STRAY_NEIGHBORS)[0][:, -1]))
+    suspects = np.arange(len(points))
+    if len(points) > DENSE_POINTS // 4:  # Counting is quicker than a search, and clears most points of a dense scan.
+        cell = voxel_means(points, 2.5 * usual)[1]
+        suspects = suspects[np.bincount(cell)[cell] < STRAY_NEIGHBORS]
+    distances, neighbors = tree.query(points[suspects], STRAY_NEIGHBORS)
+    sparse = distances[:, -1] > 1.6 * usual
     variances, _ = _local_shape(points[neighbors[sparse]])
-    stray = np.linalg.norm(points, axis=1) > 20 * np.quantile(np.linalg.norm(points, axis=1), 0.9)
-    stray[sparse[variances[:, 0] > 0.02 * variances[:, -1]]] = True
+    radii = np.linalg.norm(points, axis=1)
+    stray = radii > 20 * np.quantile(radii, 0.9)
+    stray[suspects[sparse][variances[:, 0] > 0.02 * variances[:, -1]]] = True
     return points[~stray], points[stray]
 
 
 def _scan(dense: Array, strays: Array, voxel: float) -> Scan:
     points, voxel_of = (dense, np.arange(len(dense))) if len(dense) < FEW_POINTS else voxel_means(dense, voxel)
     count = min(NEIGHBORS[dense.shape[1]], len(points))
-    _, neighbors = KDTree(points).query(points, list(range(1, count + 1)))
+    _, neighbors = _tree(points).query(points, list(range(1, count + 1)))
     variances, axes = _local_shape(points[neighbors])
     variances += 1e-3 * voxel**2
     stiffness = axes * (variances[:, :1] / variances)[:, :, None] ** 0.75
     normals = axes[:, 0]
     bend = 1 - (np.einsum("nkd,nd->nk", normals[neighbors], normals) ** 2).mean(axis=1)
-    return Scan(dense, strays, KDTree(dense, balanced_tree=False), voxel_of, points, normals, bend, stiffness)
+    return Scan(dense, strays, _tree(dense), voxel_of, points, normals, bend, stiffness)
 
 
 def prepare(source: Any, target: Any) -> Scene:
@@ -139,7 +161,8 @@ def prepare(source: Any, target: Any) -> Scene:
     centers = [np.median(sample, axis=0) for sample in samples]
     centered = [sample - center for sample, center in zip(samples, centers, strict=True)]
     ours, theirs = (float(np.quantile(np.linalg.norm(points, axis=1), 0.9)) for points in centered)
-    parts = [_split_strays(points / max(ours, theirs)) for points in centered]
+    parts = for_both(lambda points: _split_strays(points / max(ours, theirs)), *centered)
     count = SEARCH_POINTS[dimension]
     voxel = min(common_voxel_size((parts[0][0], parts[1][0]), smaller=count, larger=3 * count), WIDEST_VOXEL)
-    return Scene(_scan(*parts[0], voxel), _scan(*parts[1], voxel), centers[0], centers[1], (ours, theirs), voxel)
+    scans = for_both(lambda part: _scan(*part, voxel), *parts)
+    return Scene(*scans, centers[0], centers[1], (ours, theirs), voxel)

@@ -26,6 +26,7 @@ class Candidates:
 
     poses: Array
     scores: Array
+    matches: tuple[Array, Array]  # source and target points of the matches that support the best pose
     mirror_lead: float  # the matches that support a reflection, over those that support a rigid motion
 
 
@@ -85,7 +86,8 @@ def _axis_poses(scene: Scene) -> Array:
 def _best_distinct(poses: Array, scores: Array, points: Array, apart: float, count: int) -> Indices:
     """The best `count` poses, passing over any that puts `points` within `apart` of where a better one does."""
     places = move(poses, points[some(len(points), 16)])
-    remaining, kept = np.argsort(-scores, kind="stable"), []
+    remaining = np.argsort(-scores, kind="stable")
+    kept: list[int] = []
     while len(remaining) and len(kept) < count:
         kept.append(remaining[0])
         gaps = ((places[remaining] - places[remaining[0]]) ** 2).sum(axis=2).mean(axis=1)
@@ -151,4 +153,5 @@ def search_poses(scene: Scene, *, transport: bool = True) -> Candidates:
         scores = pose_scores(scene, poses) * (support(poses).sum(axis=1) + 3) ** VOTE
         kept = _best_distinct(poses, scores, points, 3 * voxel, count)
         poses, scores = poses[kept], scores[kept]
-    return Candidates(poses, scores, float(mirror_votes.max() / (votes.max() + 1)))
+    agreeing = support(poses[:1])[0] > 0
+    return Candidates(poses, scores, (ours[agreeing], theirs[agreeing]), float(mirror_votes.max() / (votes.max() + 1)))

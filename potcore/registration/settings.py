@@ -15,7 +15,7 @@ MOST_POINTS = 4000
 class Settings:
     """The keyword options of `register`.
 
-    alpha: the share of the smaller cloud to match, by area; None estimates it in every round.
+    alpha: the share of the smaller cloud to match, by area; None estimates it.
     method, variant, epsilon, gamma, dummy_cost: as for `solve`, with each round's costs scaled to a maximum of 1.
         The paper variant also takes the paper's loop as printed: its costs, gamma schedule and stopping rule.
     start: "search" finds the pose from any start, "identity" starts from the clouds as stored, and a matrix
@@ -70,7 +70,7 @@ class Settings:
         if self.max_rounds is not None:
             return self.max_rounds
         if self.searches:
-            return 8 if self.polishes else 30
+            return 5 if self.polishes else 30
         return 500 if self.variant == "paper" else 100
 
     @property
