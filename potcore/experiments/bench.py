@@ -1,0 +1,132 @@
+"""Runs an experiment: its solves, their limits and clocks, its progress, and cancelling."""
+
+import time
+from collections.abc import Callable, Generator, Iterator
+from threading import Event
+from typing import Any
+
+from potcore.errors import InputError
+from potcore.experiments.exhibits import Exhibit, Gaps, Violations
+from potcore.experiments.report import Experiment, Report
+from potcore.limits import Limit
+from potcore.problem import Problem
+from potcore.solvers import METHODS, Result, Status, iterate, solve
+
+SIZES = ("quick", "paper")
+SOLVE_SECONDS = Limit("POT_EXPLORER_EXPERIMENT_SOLVE_SECONDS", 600)
+
+#: A solve of up to this many seconds is timed in one piece, without pauses.
+UNWATCHED_SECONDS = 0.4
+#: A very short one is repeated, for about this long, and the best time counts.
+REPEAT_SECONDS = 0.03
+#: A solve with no set number of iterations shows as half done after this many.
+TYPICAL_ITERATIONS = 5000
+
+#: Solves under way, which end in their results and the exact optimum.
+Race = Generator[None, None, tuple[list[Result], float]]
+
+
+class Bench:
+    """One run of an experiment. Iterate over it to do the work.
+
+    Between steps, `label`, `progress` and `exhibits` say where it stands. At the end `report` is set, unless the run
+    was cancelled.
+    """
+
+    def __init__(
+        self, experiment: Experiment, *, size: str = "quick", seed: int = 0, cancel: Event | None = None
+    ) -> None:
+        if size not in SIZES:
+            raise InputError(f"There is no size {size!r}; choose {' or '.join(SIZES)}.")
+        if not isinstance(seed, int) or seed < 0:
+            raise InputError(f"seed is {seed!r}; give a whole number, 0 or more.")
+        self.experiment, self.size, self.seed = experiment, size, seed
+        self.cancel = cancel or Event()
+        self.label = ""
+        self.exhibits: dict[str, Exhibit] = {}
+        self.cut_short: list[str] = []
+        self.report: Report | None = None
+        #: The experiment sets how many tasks it has. Each solve counts as one done.
+        self.tasks, self.done = 1.0, 0.0
+
+    @property
+    def progress(self) -> float:
+        return min(self.done / self.tasks, 1.0)
+
+    def __iter__(self) -> Iterator[None]:
+        steps, seconds = self.experiment.steps(self), 0.0
+        while not self.cancel.is_set():
+            started = time.thread_time()
+            try:
+                next(steps)
+            except StopIteration as end:
+                if not self.cancel.is_set():
+                    findings, table = end.value
+                    cut_short = tuple(dict.fromkeys(self.cut_short))
+                    self.report = Report(
+                        self.experiment, self.size, self.seed, tuple(findings), table, cut_short, seconds
+                    )
+                return
+            seconds += time.thread_time() - started
+            yield
+
+    def solve(
+        self, problem: Problem, method: str, *, watch: Callable[[Result], None] | None = None, **options: Any
+    ) -> Generator[None, None, Result]:
+        """Solve, with the paper variant unless `options` say otherwise. `watch` sees every snapshot."""
+        done = self.done
+        for result in iterate(problem, method, **self._options(options)):
+            self.label = f"{METHODS[method].label}, iteration {result.iterations:,}"
+            self.done = done + result.iterations / options.get("max_iter", result.iterations + TYPICAL_ITERATIONS)
+            if watch:
+                watch(result)
+            yield
+        if result.status == Status.TIME_LIMIT or (result.status == Status.MAX_ITER and "max_iter" not in options):
+            self.cut_short.append(f"{METHODS[method].label} at ε = {result.epsilon:g} on {problem.shape[0]:,} bins")
+        self.done = done + 1
+        return result
+
+    def race(self, problem: Problem, *entrants: tuple[str, str], **options: Any) -> Race:
+        """Solve with each (method, variant) in turn, showing gap and violation."""
+        optimum = solve(problem, "exact").cost
+        results: list[Result] = []
+
+        def show(result: Result) -> None:
+            self.exhibits |= {"gap": Gaps([*results, result], optimum), "violation": Violations([*results, result])}
+
+        for method, variant in entrants:
+            results.append((yield from self.solve(problem, method, variant=variant, watch=show, **options)))
+        return results, optimum
+
+    def timed(self, problem: Problem, method: str, **options: Any) -> Generator[None, None, tuple[int, float]]:
+        """A solve's iterations, and its seconds of processor time, which other work on the machine leaves alone."""
+        times: list[float] = []
+        self.label = METHODS[method].label
+        while sum(times) < REPEAT_SECONDS and len(times) < 5:
+            started = time.thread_time()
+            result = solve(problem, method, **self._options(options) | {"time_limit": UNWATCHED_SECONDS})
+            times.append(time.thread_time() - started)
+            yield
+            if result.status == Status.TIME_LIMIT:
+                break
+        else:
+            self.done += 1
+            return result.iterations, min(times)
+
+        # A longer solve has to pause for others. Its own clock leaves the pauses out, but not a shared core.
+        steps, processor, wall = self.solve(problem, method, **options), 0.0, 0.0
+        del result
+        while True:
+            processor, wall = processor - time.thread_time(), wall - time.perf_counter()
+            try:
+                next(steps)
+            except StopIteration as end:
+                result = end.value
+                break
+            finally:
+                processor, wall = processor + time.thread_time(), wall + time.perf_counter()
+            yield
+        return result.iterations, result.seconds * processor / wall
+
+    def _options(self, options: dict[str, Any]) -> dict[str, Any]:
+        return {"variant": "paper", "time_limit": SOLVE_SECONDS.value, "cancel": self.cancel} | options

@@ -1,0 +1,91 @@
+"""Reports as a Markdown page."""
+
+import os
+import platform
+from collections.abc import Sequence
+
+import numpy as np
+
+from potcore.experiments.bench import SOLVE_SECONDS
+from potcore.experiments.report import Report, Table
+from potcore.experiments.scaling import LARGEST
+
+_INTRODUCTION = """\
+# Experiments
+
+These are the experiments of Nguyen et al., *On Partial Optimal Transport: Revising the Infeasibility of Sinkhorn and
+Efficient Gradient Methods* (AAAI 2024), run again. Each claim has a rule, and its verdict is that rule applied to the
+run. "Not reproduced" speaks of our data and our implementation, and refutes no theorem. Solvers use the `paper`
+variant, with the printed constants and stopping rules, unless a table says otherwise.
+
+This page is generated, on {machine}, by:
+
+```sh
+{command}
+```
+"""
+
+_USAGE = f"""\
+## Running them
+
+The app's Experiments page runs each one in a click, with its plots. `pot-explorer experiments` runs them all, or those
+that you name.
+
+| Option or variable | Effect |
+| --- | --- |
+| `--size paper` | the larger size, for experiments whose quick size is not already the paper's |
+| `--seed N` | other image pairs, poses and moons |
+| `-o FILE` | write this page |
+| `--json` | print claims, measurements and verdicts as JSON |
+| `{LARGEST.variable}` | the largest n in time against n; {LARGEST.default:,.0f} unless set. The paper's 10,000 needs \
+several GB and a longer time limit. |
+| `{SOLVE_SECONDS.variable}` | the time limit of one solve; {SOLVE_SECONDS.default:.0f} unless set |
+
+If a limit stops a solver, the verdict is "inconclusive". A cancelled run has no verdict. From Python:
+
+```python
+from potcore.experiments import run_experiment
+
+report = run_experiment("revised", size="quick")
+print(report.verdict, [finding.measured for finding in report.findings])
+```
+"""
+
+
+def markdown_page(reports: Sequence[Report], command: str) -> str:
+    """A summary, each report, and how to run them. `command` is the one that gives this page."""
+    machine = (
+        f"{platform.system()} {platform.machine()} with {os.cpu_count()} cores, Python {platform.python_version()} "
+        f"and NumPy {np.__version__}"
+    )
+    rows = [
+        [
+            report.experiment.title,
+            report.verdict,
+            f"{report.verdicts.count('reproduced')} of {len(report.verdicts)}",
+            f"{report.seconds:.1f}",
+        ]
+        for report in reports
+    ]
+    summary = _table(Table(["Experiment", "Verdict", "Claims reproduced", "Processor seconds"], rows))
+    introduction = _INTRODUCTION.format(machine=machine, command=command)
+    return "\n".join([introduction, summary, *map(markdown_section, reports), _USAGE])
+
+
+def markdown_section(report: Report) -> str:
+    experiment = report.experiment
+    seed = f" Seed {report.seed}." if experiment.seeded else ""
+    parts = [
+        f"## {experiment.title}\n",
+        f"`{experiment.name}`: **{report.verdict}**. {report.caveat}".strip() + f" {experiment.method}\n",
+        _table(report.judgments),
+        _table(report.table),
+        f"- **Size:** {experiment.describe_size(report.size)}{seed}\n"
+        f"- **Substitute data:** {experiment.data}\n"
+        f"- **Where we differ:** {experiment.differences}\n",
+    ]
+    return "\n".join(parts)
+
+
+def _table(table: Table) -> str:
+    return "".join(f"| {' | '.join(row)} |\n" for row in (table.header, ["---"] * len(table.header), *table.rows))

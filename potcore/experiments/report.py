@@ -1,0 +1,105 @@
+"""What an experiment is, and what a run of it reports."""
+
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
+
+if TYPE_CHECKING:
+    from potcore.experiments.bench import Bench
+
+
+class Verdict(StrEnum):
+    REPRODUCED = "reproduced"
+    PARTLY = "partly reproduced"
+    NOT_REPRODUCED = "not reproduced"
+    #: A solver was stopped by a limit that is not part of the experiment.
+    INCONCLUSIVE = "inconclusive"
+
+
+class Claim(NamedTuple):
+    """Something that the paper says, in our words, and the test that a run must pass to reproduce it."""
+
+    statement: str
+    rule: str
+
+
+class Finding(NamedTuple):
+    """What a run measured for one claim, and whether that passes the claim's rule."""
+
+    measured: str
+    holds: bool
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+#: An experiment at work. It yields often, so that it can be watched and cancelled, and returns a finding per claim.
+Steps = Generator[None, None, tuple[Sequence[Finding], Table]]
+
+
+@dataclass(frozen=True)
+class Experiment:
+    name: str
+    #: A few words for a button, and a full title.
+    label: str
+    title: str
+    claims: tuple[Claim, ...]
+    #: What is run, what stands in for the paper's data, and where else we depart from the paper.
+    method: str
+    data: str
+    differences: str
+    #: What the "quick" and the "paper" size are. With no second, the quick one is the paper's.
+    sizes: Mapping[str, str]
+    #: Whether the seed changes the data.
+    seeded: bool
+    #: The names of the exhibits that a run shows.
+    exhibits: tuple[str, ...]
+    steps: Callable[["Bench"], Steps]
+
+    def describe_size(self, size: str) -> str:
+        return f"{self.sizes[size]}." if "paper" in self.sizes else f"{self.sizes['quick']}, as in the paper."
+
+
+@dataclass(frozen=True)
+class Report:
+    HEADER: ClassVar = "The paper's claim", "Reproduced if", "Our measurement", "Verdict"
+
+    experiment: Experiment
+    size: str
+    seed: int
+    findings: tuple[Finding, ...]
+    table: Table
+    #: The solves that a limit ended. With any, there is no verdict on the paper.
+    cut_short: tuple[str, ...]
+    #: The processor time of the run.
+    seconds: float
+
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        """One for each claim."""
+        return tuple(self._verdict([finding]) for finding in self.findings)
+
+    @property
+    def verdict(self) -> Verdict:
+        return self._verdict(self.findings)
+
+    @property
+    def judgments(self) -> Table:
+        rows = zip(self.experiment.claims, self.findings, self.verdicts, strict=True)
+        return Table(
+            self.HEADER,
+            [[claim.statement, claim.rule, finding.measured, verdict] for claim, finding, verdict in rows],
+        )
+
+    @property
+    def caveat(self) -> str:
+        return f"A limit stopped {'; '.join(self.cut_short)}, so this run decides nothing." if self.cut_short else ""
+
+    def _verdict(self, findings: Iterable[Finding]) -> Verdict:
+        if self.cut_short:
+            return Verdict.INCONCLUSIVE
+        holds = [finding.holds for finding in findings]
+        return Verdict.REPRODUCED if all(holds) else Verdict.PARTLY if any(holds) else Verdict.NOT_REPRODUCED
