@@ -24,7 +24,7 @@ from potcore.ui.lesson_choice import choice
 from potcore.ui.runs import start
 
 PARTS = ("1 The problem", "2 The trick", "3 The leak", "4 When", "5 The repair", "6 The effect")
-OVERLAP = 0.7
+OVERLAP = 0.8
 STEP_ROWS = ["story story story", "plan listing readout"]
 SUMMARY = {
     "What goes wrong?": "Mass lands in the corner cell between the dummies, and just that much too much is moved.",
@@ -68,7 +68,7 @@ if part == 1:
     words.markdown(
         "Four bakeries have 100 kg of bread and four cafés could take 100 kg, but only a share **α** is to be "
         "delivered. Partial transport finds the cheapest plan under three rules: no bakery sends more than it has, "
-        "no café gets more than it takes, and **exactly** the mass asked for, s, moves. Drag α: cheap routes fill first."
+        "no café gets more than it takes, and **exactly** the mass s asked for moves. Drag α: cheap routes go first."
     )
     board("problem", ["flows cost plan"], heights=[380], follow=[start("problem", problem_frames)])
     symbols = r"\min_{X \ge 0} \langle C, X \rangle \quad X1 \le r, \quad X^\top 1 \le c, \quad 1^\top X 1 = s"
@@ -135,16 +135,16 @@ elif application == "Color":
         "repair removes the **leak** and leaves the **blur**. A few percent are hard to see; try *Entropic leak*."
     )
     rows = ["source infeasible feasible exact", "target leak blur both", "verdict verdict verdict verdict"]
-    board("color", rows, heights=[205, 205, None], follow=[start("color", color_frames, setup)])
+    board("color", rows, heights=[180, 180, None], follow=[start("color", color_frames, setup)])
     symbols = r"a_i \;\mapsto\; a_i + \sum_j \frac{X_{ij}}{r_i} (b_j - a_i)"
 else:
     words.markdown(
-        "Two crops of a horse are aligned by turns of matching and fitting. With the old rounding, each round matches "
+        "Two crops of a horse are aligned by turns of matching and fitting. With the old rounding, a round can match "
         "more than the overlap asked for. The repair restores that promise; it need not give a better pose, which "
         "depends more on the blur γ and on the start. Try other seeds."
     )
     run = start("registration", registration_frames, setup, seed)
-    board("registration", ["infeasible feasible exact", "verdict verdict verdict"], heights=[330, None], play=run)
+    board("registration", ["infeasible feasible exact", "verdict verdict verdict"], heights=[280, None], play=run)
     symbols = r"\min_{R,\, t} \sum_{ij} X_{ij} \, \|R a_i + t - b_j\|^2"
 
 if part == 6:

@@ -32,8 +32,8 @@ def recolor(setup: Setup, method: str) -> tuple[Result, Pixels]:
 
 
 def horses(seed: int) -> CloudPair:
-    """Two crops of one silhouette, 25 degrees apart. They overlap by at least three quarters."""
-    return cloud_pair("horse", points=1500, keep=0.8, keep_target=0.8, rotation=25, shift=0.1, seed=seed)
+    """Two crops of one silhouette, 15 degrees apart, for a loop that is local. They overlap by 0.82 or more."""
+    return cloud_pair("horse", points=1500, keep=0.85, keep_target=0.85, rotation=15, shift=0.03, seed=seed)
 
 
 def align(pair: CloudPair, setup: Setup, method: str, cancel: Event | None = None) -> Iterator[Registration]:

@@ -37,7 +37,7 @@ _STORIES = {
     "shrink": ("Rows and columns shrink together. None is over now.", "No row or column is over."),
 }
 _REMARKS = {
-    "input": "In place of dummies, two slacks: p stays at the bakeries (r), q is unmet at the cafés (c). There is no corner.",
+    "input": "No dummies and no corner, only slacks: p stays of the bakeries' r, and q is unmet of the cafés' c.",
     "g": "With p and q fixed, exactly {s} kg is left to move. g says how far each row of X must shrink to fit.",
     "h": "h says the same of each column.",
     "missing": "e₁ and e₂ are what the real rows and columns still lack. No dummy takes part.",

@@ -1,0 +1,1 @@
+"""The Playground page: its kinds of problem, their controls, and the jobs that solve them."""
