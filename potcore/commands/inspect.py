@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from potcore.io import read_cloud, read_cost, read_image, read_marginal, read_problem
+from potcore.io.columns import SingleColumnError
 from potcore.io.formats import IMAGE_FORMATS
 from potcore.io.npy import Archive
 from potcore.io.source import opened
@@ -17,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--as",
         dest="kind",
         choices=list(_KINDS),
-        help="what the file holds (default: told from the content; a table is read as a cloud)",
+        help="what the file holds (default: told from the content; a table of several columns is read as a cloud)",
     )
     parser.add_argument("--columns", metavar="X,Y[,Z]", help="the columns that hold a cloud's coordinates")
 
@@ -26,7 +27,13 @@ def run(args: argparse.Namespace) -> Summary:
     with opened(args.file, None) as (data, format):
         is_problem = format == "NPZ" and {"r", "c"} <= Archive(data).members.keys()
     kind = args.kind or ("image" if format in IMAGE_FORMATS else "problem" if is_problem else "cloud")
-    return {"file": args.file, "format": format, "kind": kind, **_KINDS[kind](data, args)}
+    try:
+        details = _KINDS[kind](data, args)
+    except SingleColumnError:
+        if args.kind:
+            raise
+        kind, details = "marginal", _numbers(data, args)
+    return {"file": args.file, "format": format, "kind": kind, **details}
 
 
 def _image(data: bytes, args: argparse.Namespace) -> Summary:

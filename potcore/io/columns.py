@@ -21,15 +21,24 @@ _FILLER = re.compile(
     r"pos|position|coords?|coordinates?|koordinate|points?|pt|vertex|xyz|location|loc|utm|world|axis|value|in"
     r"|[mckµu]?m|ft|feet|meters?|metres?|deg|diffuse|colou?rs?|scalar"
 )
+_DERIVED = re.compile(r"(?i)norm|vel|speed|acc|err|std|sigma|rot|scale|size|dir")
 _ATTRIBUTE = re.compile(r"n[xyz]|normal.*|intensity|alpha|time.*|class.*|curvature|confidence|red|green|blue")
 
 
+class SingleColumnError(InputError):
+    """The table is no cloud, but may be a marginal."""
+
+
+def _words(name: str) -> list[str]:
+    """A name's words without case, units and filler: "Position X (mm)", "XPOS" and "Xm" all give x."""
+    name = re.sub(r"\(.*?\)|\[.*?\]", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:80])).lower()
+    name = re.sub(r"\b(?:pos|coord)?([xyz])(?:pos|coord|[mc]?m)?\b", r"\1", name)
+    words = [word for word in re.findall(r"[^\W\d_]+|\d+", name) if not _FILLER.fullmatch(word)]
+    return words if not "".join(words).isdecimal() or re.search("point|pos|xyz|coord", name) else []
+
+
 def _key(name: str) -> str:
-    """A name without case, units and filler: "Position X (mm)" gives "x"."""
-    name = re.sub(r"\(.*?\)|\[.*?\]", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)).lower()
-    words = re.findall(r"[^\W\d_]+|\d+", name)
-    key = "".join(word for word in words if not _FILLER.fullmatch(word))
-    return key if not key.isdecimal() or re.search("point|pos|xyz|coord", name) else f"#{key}"
+    return "".join(_words(name))
 
 
 def _find(names: Sequence[str], roles: tuple[tuple[str, ...], ...]) -> list[int | None]:
@@ -37,9 +46,20 @@ def _find(names: Sequence[str], roles: tuple[tuple[str, ...], ...]) -> list[int 
     return [next((keys.index(alias) for alias in aliases if alias in keys), None) for aliases in roles]
 
 
+def _find_axes(names: Sequence[str]) -> list[int | None]:
+    """By the whole name, or else by a word in it, as in "cell_x" or "Height above sea"."""
+    found = _find(names, _AXES)
+    for axis, aliases in enumerate(_AXES):
+        telling = {aliases[0], *(alias for alias in aliases if len(alias) > 3)}
+        if found[axis] is None:
+            free = (index for index, name in enumerate(names) if index not in found and not _DERIVED.search(name))
+            found[axis] = next((index for index in free if telling.intersection(_words(names[index]))), None)
+    return found
+
+
 def names_axes(names: Sequence[str], *, strictly: bool = False) -> bool:
-    """Whether x and y are among the names; `strictly`, whether axes are at least half of them, unlike in a sentence."""
-    x, y, z = _find(names[:100], _AXES)
+    """Whether x and y are among the names; `strictly`, whether little else is, unlike in a sentence."""
+    x, y, z = _find(names, _AXES) if strictly else _find_axes(names[:100])
     return x is not None and y is not None and (not strictly or len(names) <= (3 if z is None else 6))
 
 
@@ -78,10 +98,12 @@ def requested_columns(table: Table, wanted: Sequence[str | int]) -> list[int]:
 def coordinate_columns(table: Table) -> list[int]:
     """The columns named as axes, or else the first three that are neither labels nor known attributes."""
     names = column_names(table)
-    x, y, z = _find(table.names or [], _AXES)
+    x, y, z = _find_axes(table.names or [])
     if x is not None and y is not None:
         if _key(names[x]).startswith(("lon", "lng")):
             table.notes.append("Longitude and latitude are angles; project them to meters for a rigid registration.")
+        if z is None and len(table.numeric) > 2:
+            table.notes.append("No column is named z, so the cloud is 2-D; choose three columns for a 3-D one.")
         return [x, y] if z is None else [x, y, z]
 
     colors = _find(table.names or [], _CHANNELS)
@@ -89,13 +111,14 @@ def coordinate_columns(table: Table) -> list[int]:
         index
         for index in table.numeric
         if not table.named_as_labels(index)
-        and not _ATTRIBUTE.fullmatch(_key(names[index]))
         and (None in colors or index not in colors)
         and (index in table.faults or not np.isnan(table.columns[index]).all())
     ]
+    if len(candidates) > 3:
+        candidates = [index for index in candidates if not _ATTRIBUTE.fullmatch(_key(names[index]))]
     if len(candidates) < 2:
         table.stack(table.numeric[:3], allow_gaps=True)  # An unreadable cell is the likelier cause.
-        raise InputError(f"it has {len(candidates)} column{'s' * (len(candidates) != 1)} of coordinates; give 2 or 3.")
+        raise SingleColumnError("it has only 1 column of numbers, or none; a cloud needs 2 or 3 for its coordinates.")
     if candidates[0] == 0 and _numbers_rows([table.columns[index] for index in candidates[:8]]):
         table.notes.append(f"{quoted(names[candidates.pop(0)])} was taken for point numbers.")
     elif len(candidates) == 3 and table.rows > 3 and counts_up(table.columns[candidates[0]]):

@@ -1,9 +1,11 @@
 """Image files to their stored samples. Pillow does most; other libraries step in where it would drop to 8 bits."""
 
+import contextlib
 import importlib
 import io
 import math
 import struct
+import zlib
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,7 +17,9 @@ from potcore.io.bounds import check_length, check_pixels, too_large, truncated
 from potcore.limits import MEGAPIXELS
 
 _ORIENTATION, _ICC_PROFILE = 274, 34675  # TIFF and EXIF tags.
-_PLUGINS = {"PNG": "Png", "JPEG": "Jpeg", "WebP": "WebP", "TIFF": "Tiff", "BMP": "Bmp", "GIF": "Gif", "AVIF": "Avif"}
+_FIRST_FRAME = "Only the first frame was read."
+_PNG_END = b"\0\0\0\0IEND\xaeB`\x82"
+_PLUGINS = {"JPEG": "Jpeg", "WebP": "WebP", "TIFF": "Tiff", "BMP": "Bmp", "GIF": "Gif", "AVIF": "Avif"}
 # No valid file packs more pixels into a byte. The decoders of JPEG and GIF would fill what is missing without a word.
 _MOST_PIXELS_PER_BYTE = {"JPEG": 512, "GIF": 4096, "PNG": 8 * 1032, "BMP": 4096}
 _TIFF_COMPRESSIONS = (1, 5, 8, 32946, 32773, 34925, 50000)  # None, LZW, Deflate twice, PackBits, LZMA, Zstandard.
@@ -28,30 +32,25 @@ class Decoded:
     profile: bytes | None = None
     orientation: int = 1
     notes: list[str] = field(default_factory=list)
+    color_codes: tuple[int, ...] | None = None  # Of the primaries and the transfer function, by ITU-T H.273.
 
 
 def decode_image(data: bytes, format: str) -> Decoded:
-    if format == "HEIC":
-        return _heic(data)
-    if format == "TIFF" and (decoded := _tiff(data)):
-        return decoded
-    with _open(data, format) as image:
-        check_pixels(*image.size)
-        if math.prod(image.size) > max(10**6, len(data) * _MOST_PIXELS_PER_BYTE.get(format, math.inf)):
-            raise truncated(f"{image.width:,} x {image.height:,} pixels", f"only {len(data):,} bytes")
-        decoded = _png(data, image) if format == "PNG" else _pillow(image)
-        if format != "JPEG" and _is_animated(image):
-            decoded.notes.append("Only the first frame was read.")
-        return decoded
-
-
-def color_codes(data: bytes, format: str) -> tuple[int, int] | None:
-    """The H.273 codes of the primaries and the transfer function, where the header gives them."""
+    own_decoder = {"PNG": _png, "HEIC": _heic, "TIFF": _tiff}.get(format)
+    decoded = (own_decoder(data) if own_decoder else None) or _pillow(data, format)
     if format in ("AVIF", "HEIC") and (at := data.find(b"colrnclx", 0, 2**16)) > 0:
-        return struct.unpack_from(">HH", data, at + 8)
-    if format == "PNG" and (at := data.find(b"\0\0\0\4cICP", 0, data.find(b"IDAT"))) > 0:
-        return data[at + 8], data[at + 9]
-    return None
+        decoded.color_codes = struct.unpack_from(">HH", data, at + 8)
+    return decoded
+
+
+def _check_size(width: int, height: int, data: bytes, format: str) -> None:
+    check_pixels(width, height)
+    if width * height > max(10**6, len(data) * _MOST_PIXELS_PER_BYTE.get(format, math.inf)):
+        raise _too_few_pixels(width, height)
+
+
+def _too_few_pixels(width: int, height: int) -> InputError:
+    return truncated(f"{width:,} x {height:,} pixels", "fewer")
 
 
 def _open(data: bytes, format: str) -> Any:
@@ -77,34 +76,68 @@ def _is_animated(image: Any) -> bool:
 
 
 def _orientation(image: Any) -> int:
-    from PIL import Image
-
     try:
-        return int(Image.Image.getexif(image).get(_ORIENTATION, 1))
+        return int(image.getexif().get(_ORIENTATION, 1))
     except Exception:  # Nor does damaged metadata; viewers show such an image as stored.
         return 1
 
 
-def _pillow(image: Any) -> Decoded:
-    image.load()  # This turns a TIFF upright and removes its orientation tag.
-    profile, orientation = image.info.get("icc_profile"), _orientation(image)
-    has_opacity = image.has_transparency_data
-    if image.mode == "LAB":
-        profile = None
-    mode = "CMYK" if image.mode == "CMYK" else ("L" if image.mode in ("1", "L", "LA") else "RGB") + "A" * has_opacity
-    samples = np.array(image if image.mode == mode else image.convert(mode))
-    return Decoded(np.atleast_3d(samples), has_opacity, profile, orientation)
+def _pillow(data: bytes, format: str) -> Decoded:
+    with _open(data, format) as image:
+        _check_size(image.width, image.height, data, format)
+        image.load()  # This turns a TIFF upright and removes its orientation tag.
+        has_opacity = image.has_transparency_data
+        colors = {"CMYK": "CMYK", "1": "L", "L": "L", "LA": "L"}.get(image.mode, "RGB")
+        mode = colors + "A" * has_opacity
+        samples = np.atleast_3d(np.array(image if image.mode == mode else image.convert(mode)))
+        if format == "JPEG" and samples[-1, -1, 0] in (127, 128) and _jpeg_ends_early(data):
+            raise _too_few_pixels(*image.size)
+        profile = None if image.mode == "LAB" else image.info.get("icc_profile")
+        decoded = Decoded(samples, has_opacity, profile, _orientation(image))
+        decoded.notes += [_FIRST_FRAME] * (format != "JPEG" and _is_animated(image))
+        return decoded
 
 
-def _png(data: bytes, image: Any) -> Decoded:
-    """libpng keeps 16 bits, and notices when the pixels end early."""
+def _jpeg_ends_early(data: bytes) -> bool:
+    """libjpeg fills missing pixels with mid-gray. It has done so if bytes put before the end marker change them."""
+    with _open(data, "JPEG") as image:
+        end = data.find(b"\xff\xd9", image.fp.tell())
+        with _open(data[:end] + bytes(range(255)) + data[end:], "JPEG") as extended:
+            for each in (image, extended):
+                each.draft(None, (1, 1))
+            return bool(image.tobytes() != extended.tobytes())
+
+
+def _png(data: bytes) -> Decoded:
+    """libpng keeps 16 bits, and notices when the pixels end early. It is not given the text, which may be huge."""
     import imagecodecs
+    from PIL import Image
 
-    samples = np.atleast_3d(imagecodecs.png_decode(data))
-    late_exif = data.find(b"eXIf", data.rfind(b"IDAT"))  # Pillow sees a chunk after the pixels only by decoding them.
-    if late_exif > 0:
-        image.info.setdefault("exif", data[late_exif + 4 :])
-    return Decoded(samples, samples.shape[2] in (2, 4), image.info.get("icc_profile"), _orientation(image))
+    width, height = struct.unpack_from(">II", data, 16)
+    _check_size(width, height, data, "PNG")
+    essential, others, start = [data[:8]], {}, 8
+    while start + 8 <= len(data) and b"IEND" not in others:
+        length, kind = struct.unpack_from(">I4s", data, start)
+        if not kind.isalpha():
+            break
+        if kind in (b"IHDR", b"PLTE", b"tRNS", b"IDAT"):
+            check_length(length + 12, len(data) - start, "a chunk of pixels")
+            essential.append(data[start : start + length + 12])
+        else:
+            others[kind] = data[start + 8 : start + 8 + length]
+        start += length + 12
+    samples = np.atleast_3d(imagecodecs.png_decode(b"".join([*essential, _PNG_END])))
+    carrier = Image.new("L", (1, 1))
+    carrier.info["exif"] = others.get(b"eXIf", b"")
+    orientation = _orientation(carrier)
+    decoded = Decoded(samples, samples.shape[2] in (2, 4), None, orientation, [_FIRST_FRAME] * (b"acTL" in others))
+    if b"iCCP" in others:
+        decoded.profile = others[b"iCCP"]  # Stays, to be reported as damaged, if it does not unpack.
+        with contextlib.suppress(zlib.error):
+            decoded.profile = zlib.decompressobj().decompress(decoded.profile.partition(b"\0")[2][1:], 2**23)
+    if b"cICP" in others:
+        decoded.color_codes = struct.unpack_from("BB", others[b"cICP"])
+    return decoded
 
 
 def _heic(data: bytes) -> Decoded:
@@ -130,7 +163,7 @@ def _tiff(data: bytes) -> Decoded | None:
         ends = [offset + count for offset, count in zip(page.dataoffsets, page.databytecounts, strict=False)]
         check_length(max(ends, default=0), len(data), "pixels")
         if len(ends) < math.prod(page.chunked) or not all(page.dataoffsets):
-            raise truncated(f"{page.imagewidth:,} x {page.imagelength:,} pixels", "fewer")
+            raise _too_few_pixels(page.imagewidth, page.imagelength)
         colors = {0: 1, 1: 1, 2: 3, 5: 4}.get(page.photometric, 0)  # Gray of either polarity, RGB and CMYK.
         plain = page.imagedepth == page.tiledepth == 1 and page.dtype is not None and page.dtype.kind in "uif"
         plain = plain and 0 < colors <= page.samplesperpixel <= 5 and page.compression in _TIFF_COMPRESSIONS
@@ -139,7 +172,7 @@ def _tiff(data: bytes) -> Decoded | None:
         if not plain:
             raise InputError("it is a kind of TIFF that cannot be read; save it as RGB, with LZW or no compression.")
         if not all(page.databytecounts):
-            raise truncated(f"{page.imagewidth:,} x {page.imagelength:,} pixels", "fewer")
+            raise _too_few_pixels(page.imagewidth, page.imagelength)
         samples = page.asarray(maxworkers=1)
         samples = np.moveaxis(samples, 0, 2) if page.axes == "SYX" else np.atleast_3d(samples)
         opacity_kind = (*page.extrasamples, tifffile.EXTRASAMPLE.UNASSALPHA)[0] if samples.shape[2] > colors else 0
@@ -149,7 +182,7 @@ def _tiff(data: bytes) -> Decoded | None:
         if opacity_kind == tifffile.EXTRASAMPLE.ASSOCALPHA:
             samples = _unmultiplied(samples)
         if file.pages.is_multipage:
-            notes.append("Only the first frame was read.")
+            notes.append(_FIRST_FRAME)
         profile, orientation = page.tags.valueof(_ICC_PROFILE), page.tags.valueof(_ORIENTATION, 1)
         return Decoded(samples, bool(opacity_kind), profile, orientation, notes)
 

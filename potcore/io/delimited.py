@@ -3,6 +3,7 @@
 import csv
 import itertools
 import re
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,7 +12,8 @@ from numpy.typing import NDArray
 from potcore.arrays import Array
 from potcore.errors import InputError
 from potcore.io.bounds import ShapeCheck, check_bins
-from potcore.io.grid import SAMPLE_CELLS, SAMPLE_ROWS, Grid
+from potcore.io.grid import TOTAL, Grid
+from potcore.io.layout import SAMPLE_ROWS, Layout
 from potcore.io.numerals import SPREADSHEET_ERROR, Cell, Row, is_number, is_word
 from potcore.io.source import quoted
 from potcore.io.table import Table, counts_up
@@ -20,7 +22,11 @@ from potcore.io.text import blocks, decode
 _SEPARATORS = (";", "\t", "|", ",", " ")  # The earlier wins a tie.
 _COMMENT = re.compile(rf'\s*"?(?!{SPREADSHEET_ERROR}|#\d*[,;]|#\d+\t)(?:#+|//+|%+|```)')
 _TRAILING_COMMENT = re.compile(r"(?<=\d)\s+(?:#|//)(?:\s.*|[^\d,;]*)$")
-_MOST_PREAMBLE = 10_000
+_HEADER_PREFIX = re.compile(r"(?i)^\s*(columns|fields|format):")
+_IRREGULAR = re.compile(rf'(?im)^[ \t",;|]*+(?:[#/%]|{TOTAL.pattern}(?!\w))')
+_NO_VALUES = re.compile(r"(?i)\d*[\s,;]*?(?:nan|[,;]{2})(?:[\s,;]|nan)*+")
+_MOST_PREAMBLE = 1_000_000
+_SAMPLE_LENGTH = 2**18
 _FEW_LINES = 200
 
 
@@ -35,12 +41,14 @@ def read_delimited(data: bytes, check: ShapeCheck, *, one_column_expected: bool 
     lines, comments = _sample(text)
     separator = _separator(lines, one_column_expected)
     sample = list(_rows(lines, separator))
-    grid = Grid(sample, check, separator, [(number, _header_cells(line, separator)) for number, line in comments])
+    grid = Grid(
+        Layout(sample, separator, [(number, _header_cells(line, separator)) for number, line in comments]), check
+    )
 
     offset = 0
-    for _ in range(grid.start - 1):
+    for _ in range(grid.layout.start - 1):
         offset = text.index("\n", offset) + 1
-    first = grid.start
+    first = grid.layout.start
     for block in blocks(text, offset):
         block_lines = block.split("\n")
         if grid.mark is None and ("." in block or ("," in block and (separator != "," or '"' in block))):
@@ -73,19 +81,25 @@ def _on_one_line(match: re.Match[str]) -> str:
 def _sample(text: str) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
     """The first lines with content, and the comments among them."""
     lines: list[tuple[int, str]] = []
-    comments = []
-    size = numeric = 0
+    comments: deque[tuple[int, str]] = deque(maxlen=20)
+    size = numeric = voids = 0
     every_line = itertools.chain.from_iterable(block.split("\n") for block in blocks(text))
     for number, line in enumerate(itertools.islice(every_line, _MOST_PREAMBLE), 1):
         if comment := _COMMENT.match(line):
-            comments.append((number, line[comment.end() : 2000]))
-        elif line.strip() and not re.match(r'(?i)"?sep=."?\W*$', line):
+            if not numeric or len(lines) < 20:
+                comments.append((number, line[comment.end() : 2000]))
+        elif line.strip(" \t,;") and not re.match(r'(?i)"?sep=."?\W*$', line):
+            # A depth image may start with thousands of NaN points, which say nothing about the layout.
+            is_void = len(line) < 200 and bool(_NO_VALUES.fullmatch(line))
+            voids += is_void
+            if is_void and voids > 10:
+                continue
             lines.append((number, line))
             size += len(line)
             numeric += bool(re.search(r"\d", line))
-            if numeric >= SAMPLE_ROWS or (size > 8 * SAMPLE_CELLS and numeric > 3):
+            if numeric >= SAMPLE_ROWS or len(lines) > 50 * SAMPLE_ROWS or (size > _SAMPLE_LENGTH and numeric > 3):
                 break
-    return lines, comments[-20:]
+    return lines, list(comments)
 
 
 def _separator(lines: list[tuple[int, str]], one_column_expected: bool) -> str:
@@ -134,6 +148,7 @@ def _is_one_column(lines: list[tuple[int, str]], expected: bool) -> bool:
 def _split(line: str, separator: str) -> list[Cell]:
     if len(line) > 20_000:
         check_bins(0, len(line.split(None, 10**6)) if separator == " " else line.count(separator))
+    line = _HEADER_PREFIX.sub("", line) if ":" in line else line
     if "#" in line or "//" in line:
         line = _TRAILING_COMMENT.sub("", line)
     if separator == " ":
@@ -145,7 +160,6 @@ def _split(line: str, separator: str) -> list[Cell]:
 
 def _header_cells(comment: str, separator: str) -> list[Cell]:
     """A comment's cells. Whoever types one does not always use the table's separator."""
-    comment = re.sub(r"(?i)^\s*(columns|fields|format)\s*:", "", comment)
     return _split(comment, next(mark for mark in (separator.strip() or ",", ",", ";", " ") if mark in comment + " "))
 
 
@@ -157,10 +171,11 @@ def _rows(lines: list[tuple[int, str]], separator: str) -> Iterator[Row]:
 
 def _in_bulk(block: str, grid: Grid, separator: str) -> Array | None:
     """The block's values if every line of it is regular, otherwise None."""
-    if grid.text and re.search(r"(?im)^\W*(?:grand |sub)?(?:tota|s[uo]m|gesamt)|^\s*\"?[#/%]", block):
+    layout = grid.layout
+    if layout.text and re.search(_IRREGULAR, block):
         return None
     if grid.mark == ",":
-        if "." in block and (not grid.text or re.search(r"\d\.\d", block)):
+        if "." in block and (not layout.text or re.search(r"\d\.\d", block)):
             return None
         if separator == ",":  # Then every other part lies between quotes.
             parts = block.split('"')
@@ -169,11 +184,11 @@ def _in_bulk(block: str, grid: Grid, separator: str) -> Array | None:
         else:
             block = block.replace(",", ".")
     if not block.strip():
-        return np.empty((0, grid.width))
+        return np.empty((0, layout.width))
     if '"' in block and any(line.count('"') % 2 for line in block.split("\n")):
         return None  # An open quote would swallow the next lines.
-    skipped = grid.text | (set(range(grid.width)) - set(grid.used))
-    fields = np.dtype([(str(index), "U1" if index in skipped else "f8") for index in range(grid.width)])
+    skipped = layout.text | (set(range(layout.width)) - set(layout.used))
+    fields = np.dtype([(str(index), "U1" if index in skipped else "f8") for index in range(layout.width)])
     try:
         records: NDArray = np.loadtxt(
             block.split("\n"),
@@ -186,18 +201,20 @@ def _in_bulk(block: str, grid: Grid, separator: str) -> Array | None:
     except ValueError:
         return None
     if not skipped:
-        return records if records.shape[1] == grid.width else None
-    if not grid.text <= grid.faults.keys() or any((records[str(index)] != "").any() for index in skipped - grid.text):
+        return records if records.shape[1] == layout.width else None
+    if not layout.text <= grid.faults.keys() or any(
+        (records[str(index)] != "").any() for index in skipped - layout.text
+    ):
         return None  # A column of words must first have its fault on record, in case someone chooses it.
-    values = np.full((len(records), grid.width), np.nan)
-    for index in set(range(grid.width)) - skipped:
+    values = np.full((len(records), layout.width), np.nan)
+    for index in set(range(layout.width)) - skipped:
         values[:, index] = records[str(index)]
     return values
 
 
 def _find_gaps(values: Array, lines: list[str], first: int, grid: Grid, separator: str) -> None:
     """Puts on record where a column that was read in bulk first has NaN or infinity."""
-    columns = set(np.flatnonzero(~np.isfinite(values).all(axis=0)).tolist()) - grid.text - grid.gaps.keys()
+    columns = set(np.flatnonzero(~np.isfinite(values).all(axis=0)).tolist()) - grid.layout.text - grid.gaps.keys()
     if columns:
         rows = list(_rows(list(enumerate(lines, first)), separator))
         for place in sorted({int(np.argmin(np.isfinite(values[:, index]))) for index in columns}):

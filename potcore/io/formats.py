@@ -12,6 +12,7 @@ TABLE_EXTENSIONS = ("csv", "tsv", "txt", "dat", "xlsx", "npy", "npz")
 CLOUD_EXTENSIONS = ("ply", "pcd", "xyz", "pts", "asc", "obj", "off", "stl", "las", "laz", *TABLE_EXTENSIONS)
 IMAGE_FORMATS = ("PNG", "JPEG", "WebP", "TIFF", "BMP", "GIF", "AVIF", "HEIC")
 
+TEXT_STL = r"(?i)\A\s*solid\b.*+\s++(?:facet|endsolid)"
 _SIGNATURES = {
     "PNG": rb"\x89PNG",
     "JPEG": rb"\xff\xd8\xff",
@@ -41,8 +42,8 @@ _TEXT_SIGNATURES = {
     "PLY": r"(?i)\A\s*ply[ \t]*\n",
     "PCD": r"(?im)^FIELDS[ \t].*\n\s*SIZE[ \t]",
     "OFF": r"\A(?:\s|#.*\n)*+(?:ST)?C?N?OFF[ \t]*(?:[\n#\d]|BINARY)",
-    "STL": r"(?i)\A\s*solid\b.*\s+(?:facet|endsolid)",
-    "OBJ": r"(?m)^[ \t]*v[ \t]+[-+.\d]\S*[ \t]+[-+.\d]",
+    "STL": TEXT_STL,
+    "OBJ": r"(?m)^[ \t]*+v[nt]?[ \t]+[-+.\d]\S*[ \t]+[-+.\d]",
 }
 _HEAD = 2**16
 
@@ -61,6 +62,8 @@ def detect(data: bytes) -> str:
         if re.match(unsupported, head):
             raise InputError(f"it is {advice}.")
     text = decode(head)
+    if text.startswith("#") and (content := re.search(rb"\n[^#\r\n\0]", data)):  # Comments may fill the head.
+        text = decode(data[content.start() : content.start() + _HEAD])
     if len(re.findall(r"[\0-\x08\x0e-\x19]", text)) > len(text) / 50:
         # Binary STL has no signature. One of the wrong length shows by its title, or by attribute bytes that are zero.
         zero_attributes = len(head) > 284 and not any(head[132:284:50] + head[133:284:50]) and any(head[80:83])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from potcore.errors import InputError
-from potcore.io.decoders import color_codes, decode_image
+from potcore.io.decoders import decode_image
 from potcore.io.formats import IMAGE_EXTENSIONS, IMAGE_FORMATS, wrong_kind
 from potcore.io.profiles import to_srgb
 from potcore.io.source import Source, opened
@@ -39,5 +39,5 @@ def read_image(source: Source, *, name: str | None = None) -> Picture:
                 raise InputError("every pixel is transparent; choose an image with something visible.")
             if opacity.min() == np.iinfo(opacity.dtype).max:
                 opacity = None
-        pixels, color_notes = to_srgb(samples, decoded.profile, color_codes(data, format))
+        pixels, color_notes = to_srgb(samples, decoded.profile, decoded.color_codes)
         return Picture(np.ascontiguousarray(pixels), opacity, (*notes, *color_notes))

@@ -13,6 +13,7 @@ from potcore.arrays import Array
 from potcore.errors import InputError
 from potcore.io.bounds import check_length, check_points, truncated
 from potcore.io.faces import Faces, counted_triangles, triangles
+from potcore.io.formats import TEXT_STL
 from potcore.io.table import Table
 from potcore.io.text import content_lines, decode, number_rows
 
@@ -58,7 +59,7 @@ def read_stl(data: bytes) -> Table:
     """Three vertices for each triangle, as stored."""
     count = int.from_bytes(data[80:84], "little")
     # The title of a binary file may start with "solid" too.
-    if len(data) != 84 + 50 * count and re.match(r"(?i)\s*solid\b.*\s+(?:facet|endsolid)", decode(data[:4096])):
+    if len(data) != 84 + 50 * count and re.match(TEXT_STL, decode(data[:4096])):
         text = decode(data).lower()
         check_points(text.count("vertex"))
         vertices = number_rows((line for line in content_lines(text) if line.startswith("vertex")), (1, 2, 3))

@@ -112,8 +112,8 @@ def _weights(table: Table) -> Array:
         if len(table.numeric) > 1 or (table.names and not named):
             table.notes.append(f"The weights were read from the column {quoted(names[columns[0]])}.")
         weights = table.stack(columns, allow_gaps=False)[:, 0]
-        if table.names is None and weights[0] == len(weights) - 1 and not is_whole(weights):
-            table.notes.append(f"The first value, {weights[0]:g}, was read as a weight; delete it if it is a count.")
+        if table.names is None and weights[0] in (0, len(weights) - 1) and weights[1:].all() and not is_whole(weights):
+            table.notes.append(f"The first value, {weights[0]:g}, was read as a weight; delete it if it is a header.")
         return weights
 
     values = table.stack(columns, allow_gaps=False)

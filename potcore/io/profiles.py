@@ -16,7 +16,7 @@ _HDR_TRANSFERS = (16, 18)
 _SPACES = {1: "gray", 3: "rgb", 4: "cmyk"}
 
 
-def to_srgb(samples: NDArray, profile: bytes | None, codes: tuple[int, int] | None) -> tuple[NDArray, list[str]]:
+def to_srgb(samples: NDArray, profile: bytes | None, codes: tuple[int, ...] | None) -> tuple[NDArray, list[str]]:
     """(H, W, 3) sRGB from 1 (gray), 3 (RGB) or 4 (CMYK) channels, and notes. `codes` are primaries and transfer."""
     notes, name = [], None
     if codes and codes[1] in _HDR_TRANSFERS:

@@ -35,7 +35,7 @@ def opened(source: Source, name: str | None) -> Iterator[tuple[bytes, str]]:
         with np.errstate(all="ignore"):
             yield data, format
     except InputError as error:
-        raise InputError(f"{label}: {error}") from None
+        raise type(error)(f"{label}: {error}") from None
     except MemoryError:
         raise InputError(f"{label}: there is not enough memory to read it; use a smaller file.") from None
     except BaseException as error:

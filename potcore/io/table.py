@@ -48,7 +48,11 @@ class Table:
         """Whether the header marks a column of numbers as row labels: "id", say, or the empty corner of pandas."""
         if self.names is None:
             return False
-        return bool(_LABEL_NAME.fullmatch(self.names[index])) or (index == 0 and not self.names[0])
+        if index == 0 and not self.names[0]:
+            return True
+        # "Point cloud data" above three columns is a title, so the values must look like labels too.
+        head = self.columns[index][:1000]
+        return bool(_LABEL_NAME.fullmatch(self.names[index])) and is_whole(head) and len(set(head)) == len(head)
 
 
 def counts_up(values: NDArray) -> bool:

@@ -13,7 +13,7 @@ from tests.io import files
         (files.ply(), [], {"format": "PLY", "points": 5, "faces": 3, "colors": True, "max": [1234.5, 10.5, 11]}),
         (files.ply(), ["--columns", "z,x"], {"columns": ["z", "x"], "max": [11, 1234.5]}),
         (files.tiff(files.DEEP), [], {"kind": "image", "width": 9, "height": 6, "bits": 16, "transparency": True}),
-        (b"a;1,5\nb;2\n", ["--as", "marginal"], {"shape": [2], "total": 3.5}),
+        (b"a;1,5\nb;2\n", [], {"kind": "marginal", "shape": [2], "total": 3.5}),
         (b"1 2\n3 4\n", ["--as", "cost"], {"shape": [2, 2], "max": 4}),
         (files.saved(np.savez, r=[2], c=[4], cost=[[1]], alpha=0.5), [], {"kind": "problem", "mass": 1}),
         (files.saved(np.savez, r=[2], c=[4], cost=[[1]]), [], {"kind": "problem", "target_total": 4}),

@@ -1,7 +1,7 @@
 import imagecodecs
 import numpy as np
 import pytest
-from PIL import Image, ImageOps
+from PIL import Image, ImageOps, PngImagePlugin
 from skimage.color import rgb2lab
 
 from potcore import InputError
@@ -166,6 +166,21 @@ def test_first_frame(format):
     picture = read_image(image(PIXELS, format, save_all=True, append_images=[Image.fromarray(255 - PIXELS)]))
     assert_shows(picture, PIXELS)
     assert picture.notes == ("Only the first frame was read.",)
+
+
+def test_a_jpeg_that_ends_early_is_told_from_a_gray_one():
+    pixels = np.random.default_rng(0).integers(0, 256, (64, 64, 3), dtype=np.uint8)
+    pixels[32:] = 128
+    data = image(pixels, "JPEG")
+    assert read_image(data).pixels[-1, -1].tolist() == [128, 128, 128]
+    with pytest.raises(InputError, match="truncated"):
+        read_image(data[: len(data) // 2] + b"\xff\xd9")
+
+
+def test_text_in_a_png_is_never_unpacked():
+    text = PngImagePlugin.PngInfo()
+    text.add_text("history", " " * 3_000_000, zip=True)
+    assert_shows(read_image(image(PIXELS, "PNG", pnginfo=text)), PIXELS)
 
 
 def test_damaged_metadata_does_not_matter():
