@@ -22,19 +22,22 @@ def saved_transform(app):
 def test_real_scans_are_registered_live_and_downloaded(app, data_dir):
     pair = json.loads((data_dir / "scans" / "pairs.json").read_text())[2]
     source, target = (data_dir / "scans" / pair[side] for side in ("source", "target"))
-    app.open("registration?algorithms=apdagd&epsilon=0.001")
+    app.open("registration?algorithms=APDAGD&epsilon=0.001")
     app.upload("Own source", source)
     app.wait("main")
     app.panel("main", "gap").locator(".pot-plot").evaluate(
         """(plot) => {
-            window.drawn = [];
-            plot.on("plotly_react", () => drawn.push([plot.closest("[data-board]").dataset.state, plot._fullData[0].x.length]));
+            let before = Infinity;
+            window.gains = 0;
+            plot.on("plotly_react", () => {
+                const points = plot._fullData[0].x.length;
+                gains += points > before && plot.closest("[data-board]").dataset.state !== "done";
+                before = points;
+            });
         }"""
     )
     app.upload("Own target", target)
-    app.page.wait_for_function(
-        "drawn.some(([state, points], i) => i && state !== 'done' && points > drawn[i - 1][1] && drawn[i - 1][0] !== 'done')"
-    )
+    app.page.wait_for_function("gains >= 2")
     app.wait("main")
     points = read_cloud(source).points
     degrees, shift = pose_error(saved_transform(app), np.array(pair["transform"]), points, read_cloud(target).points)
@@ -51,7 +54,7 @@ def test_own_tables_with_a_bad_file_columns_swap_and_a_starting_pose(app, tmp_pa
     table = np.column_stack([pair.target, np.arange(600) % 7])
     np.savetxt(tmp_path / "whole.csv", table, delimiter=",", header="x,y,z", comments="")
     (tmp_path / "broken.ply").write_text("ply\nformat ascii 1.0\nelement vertex 9\n")
-    app.open("registration?algorithms=sinkhorn")
+    app.open("registration?algorithms=APDAGD")
     app.upload("Own source", tmp_path / "part.npy")
     app.upload("Own target", tmp_path / "broken.ply")
     expect(app.page.get_by_role("alert").filter(has_text="broken.ply")).to_be_visible()
@@ -71,7 +74,7 @@ def test_own_tables_with_a_bad_file_columns_swap_and_a_starting_pose(app, tmp_pa
 
 
 def test_dragging_alpha_shows_the_matches_and_the_papers_comparison_is_one_click_away(app):
-    app.open("registration?sample=horse")
+    app.open("registration?sample=Horse+(2-D)")
     app.wait("main")
     matched = sizes(app, "clouds")["source"]
     app.drag_alpha(0.2, release=False)
