@@ -1,0 +1,91 @@
+import csv
+import io
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect
+
+from potcore import read_image, transfer_colors
+from potcore.color import shrink
+from potcore.samples.images import load_photo
+
+
+def picture(app):
+    return app.panel("main", "picture").locator(".pot-after")
+
+
+def caption(app):
+    return app.panel("main", "picture").locator("figcaption")
+
+
+def test_two_uploads_run_live_and_every_download_is_right(app, tmp_path):
+    pixels = load_photo("astronaut").pixels.repeat(2, axis=1)  # Wider than any preview.
+    opacity = np.broadcast_to(np.arange(1024) // 4, pixels.shape[:2]).astype(np.uint8)
+    Image.fromarray(np.dstack([pixels, opacity])).save(tmp_path / "source.png", compress_level=1)
+    Image.fromarray(shrink(load_photo("flower"), 200).pixels).save(tmp_path / "target.jpg")
+    (tmp_path / "broken.png").write_bytes((tmp_path / "source.png").read_bytes()[:999])
+
+    app.open("color?alpha=0.8&palette_size=32")
+    app.upload("Own source", tmp_path / "source.png")
+    app.upload("Own target", tmp_path / "target.jpg")
+    app.upload("Own target", tmp_path / "broken.png")
+    expect(app.page.get_by_role("alert")).to_contain_text("broken.png")
+    app.wait("main")
+
+    source, target = read_image(tmp_path / "source.png"), read_image(tmp_path / "target.jpg")
+    expected = transfer_colors(source, target, alpha=0.8, palette_size=32, method="apdagd")
+    saved = read_image(app.download("Image (PNG)"))
+    assert np.array_equal(saved.opacity, opacity)
+    assert np.abs(saved.pixels.astype(int) - expected.pixels).max() <= 2
+    table = np.loadtxt(io.BytesIO(app.download("Lookup table")), skiprows=4)
+    assert np.abs(table - np.loadtxt(io.BytesIO(expected.table.cube()), skiprows=4)).max() < 2 / 255
+    history = list(csv.DictReader(io.StringIO(app.download("History (CSV)").decode())))
+    assert {row["method"] for row in history} == {"apdagd", "sinkhorn"}
+    assert float(history[-1]["gap"]) <= 1e-4
+    for board, name in (("moves", "mask"), ("moves", "palettes"), ("comparison", "difference1")):
+        app.panel(board, name).wait_for()
+    (tmp_path / "page.html").write_bytes(app.download("Page with a slider"))
+
+    # A run that takes far longer than this test: its plots grow while it is still going.
+    app.page.get_by_role("button", name="More").click()
+    app.page.get_by_role("radio", name="paper").click()
+    app.page.keyboard.press("Escape")
+    app.page.get_by_role("slider", name="Accuracy").press("Home")
+    expect(caption(app)).to_contain_text("APDAGD (paper)", timeout=60_000)
+    app.settle()
+    for panel in ("gap", "violation"):
+        points = len(app.traces("main", panel)[0]["x"])
+        plot = app.panel("main", panel).locator(".pot-plot").element_handle()
+        app.page.wait_for_function("([plot, points]) => plot._fullData[0].x.length > points", arg=[plot, points])
+    assert app.board("main").get_attribute("data-state") == "running"
+
+    app.page.goto((tmp_path / "page.html").as_uri())
+    app.context.set_offline(True)
+    app.page.reload()
+    expect(app.page.locator(".js-plotly-plot")).to_have_count(4, timeout=60_000)
+    shown = app.page.locator("#result").get_attribute("src")
+    app.page.get_by_role("slider").press("Home")
+    assert app.page.locator("#result").get_attribute("src") == app.page.locator("#before").get_attribute("src") != shown
+
+
+def test_alpha_by_drag_filmstrip_and_preset(app):
+    app.open("color?palette_size=32")
+    app.wait("main")
+    for name in ("picture", "gap", "violation"):
+        expect(app.panel("main", name)).to_be_in_viewport(ratio=1)
+    before = picture(app).get_attribute("src")
+    app.drag_alpha(0.2, release=False)
+    expect(caption(app)).to_contain_text("α = 0.20, computed ahead")
+    expect(picture(app)).not_to_have_attribute("src", before)
+    assert "alpha" not in app.page.url
+    app.page.mouse.up()
+    expect(caption(app)).to_contain_text("APDAGD at α = 0.2", timeout=60_000)
+
+    app.page.get_by_role("button", name="α = 0.9").click()
+    expect(caption(app)).to_contain_text("APDAGD at α = 0.9", timeout=60_000)
+
+    app.page.get_by_role("button", name="More").click()
+    app.page.get_by_role("button", name="The paper's settings").click()
+    expect(caption(app)).to_contain_text("APDAGD (paper) at α = 0.1", timeout=60_000)
+    assert "palette_size=100" in app.page.url
+    expect(app.panel("main", "verdict")).to_contain_text("Infeasible Sinkhorn")

@@ -1,0 +1,89 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from potcore import read_image, transfer_colors
+from potcore.cli import main
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("in").mkdir()
+    random = np.random.default_rng(0)
+    for name, channels in (("in/a.png", 4), ("in/a.jpg", 3), ("in/b.gif", 3), ("target.png", 3)):
+        Image.fromarray(random.integers(256, size=(6, 8, channels), dtype=np.uint8)).save(name)
+
+
+def color(line):
+    return main(["color", *line.split()])
+
+
+def test_one_image_with_every_export(capsys):
+    extras = "--cube t.cube --html p.html --history h.csv"
+    assert color(f"in/a.png target.png -o out.png --alpha 0.6 --space oklab --method sinkhorn {extras} --json") == 0
+    source, written = read_image("in/a.png"), read_image("out.png")
+    expected = transfer_colors(source, read_image("target.png"), alpha=0.6, space="oklab", method="sinkhorn")
+    assert np.array_equal(written.pixels, expected.pixels)
+    assert np.array_equal(written.opacity, source.opacity)
+    assert json.loads(capsys.readouterr().out)["cost"] == pytest.approx(expected.result.cost)
+    assert Path("t.cube").read_bytes() == expected.table.cube()
+    assert Path("h.csv").read_text().startswith("iteration,")
+    assert 'type="range"' in Path("p.html").read_text(encoding="utf-8")
+
+
+def test_an_option_overrides_the_papers_settings_and_lost_opacity_is_said(capsys):
+    assert color("in/a.png target.png -o out.jpg --paper --alpha 0.5 --json") == 0
+    summary = json.loads(capsys.readouterr().out)
+    assert [summary[key] for key in ("method", "variant", "epsilon", "alpha")] == ["apdagd", "paper", 0.01, 0.5]
+    assert "transparency" in summary["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("option", "names"), [("", ["a.jpg", "a.png", "b.png"]), ("--format tif", ["a.jpg.tif", "a.png.tif", "b.tif"])]
+)
+def test_a_folder_gives_one_result_for_each_image(capsys, option, names):
+    Path("in/notes.txt").write_text("not an image")
+    assert color(f"in target.png -o new/out {option} --json") == 0
+    assert sorted(path.name for path in Path("new/out").iterdir()) == names
+    assert json.loads(capsys.readouterr().out)["skipped"] == ["notes.txt"]
+    expected = transfer_colors(read_image("in/b.gif"), read_image("target.png"), alpha=1)
+    assert np.array_equal(read_image(f"new/out/{names[-1]}").pixels, expected.pixels)
+
+
+def test_one_bad_file_does_not_lose_the_others(capsys):
+    Path("in/a-broken.png").write_bytes(Path("in/a.png").read_bytes()[:60])
+    assert color("in target.png -o out") == 2
+    assert len(list(Path("out").iterdir())) == 3
+    error = capsys.readouterr().err
+    assert "3 of 4" in error and "a-broken.png" in error
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("in/a.png target.png -o in/../in/a.png", "would replace the input"),
+        ("in/a.png target.png -o target.png", "would replace the input"),
+        ("in/a.png target.png -o out.png --cube in/a.png", "would replace the input"),
+        ("in/a.png target.png -o out.png --html out.png", "another output"),
+        ("in target.png -o in", "folder of the sources"),
+        ("in target.png -o target.png", "folders"),
+        ("in target.png -o out --cube t.cube", "for one image"),
+        ("in target.png -o out --alpha 2", "alpha is 2"),
+        ("in/a.png target.png -o out.gif", ".png"),
+        ("in/a.png target.png -o out.png --paper --cube t.cube", "no lookup table"),
+        ("missing.png target.png -o out.png", "missing.png"),
+    ],
+)
+def test_bad_requests_change_nothing(capsys, line, message):
+    def contents():
+        return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
+
+    before = contents()
+    assert color(line) == 2
+    assert contents() == before
+    error = capsys.readouterr().err
+    assert message in error and error.count("\n") == 1
