@@ -5,7 +5,7 @@ import streamlit as st
 from potcore.infeasibility import Setup
 from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
-from potcore.ui.controls import seed_control
+from potcore.ui.controls import choice, seed_control
 from potcore.ui.layout import header, python_for_result, toolbar
 from potcore.ui.lesson.basics import dummy_frames, problem_frames, score
 from potcore.ui.lesson.controls import (
@@ -20,7 +20,6 @@ from potcore.ui.lesson.effects import color_frames, registration_frames
 from potcore.ui.lesson.leak import leak_frames
 from potcore.ui.lesson.regimes import PROBLEMS, leak_of, regime_frames
 from potcore.ui.lesson.repair import INPUTS, repair_frames
-from potcore.ui.lesson_choice import choice
 from potcore.ui.runs import start
 
 PARTS = ("1 The problem", "2 The trick", "3 The leak", "4 When", "5 The repair", "6 The effect")

@@ -6,9 +6,8 @@ from potcore import METHODS
 from potcore.plots.style import algorithm_name
 from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
-from potcore.ui.controls import epsilon_control, methods_control, variant_control
+from potcore.ui.controls import choice, epsilon_control, methods_control, variant_control
 from potcore.ui.layout import download, header, note, python_for_result, toolbar
-from potcore.ui.lesson_choice import choice
 from potcore.ui.playground.controls import KINDS, override_controls
 from potcore.ui.playground.jobs import alpha_frames, plan_csv, race_frames
 from potcore.ui.race import Race

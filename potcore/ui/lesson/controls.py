@@ -8,8 +8,7 @@ from potcore.infeasibility import CASES, Setup
 from potcore.infeasibility.setup import DUMMY_COSTS, EPSILONS, GAMMAS
 from potcore.ui.alpha import set_alpha
 from potcore.ui.board import Click
-from potcore.ui.controls import epsilon_control
-from potcore.ui.lesson_choice import choice
+from potcore.ui.controls import choice, epsilon_control
 from potcore.ui.paths import STATIC
 
 STYLE = f"<style>{(STATIC / 'lesson.css').read_text(encoding='utf-8')}</style>"
