@@ -1,5 +1,7 @@
 """The optimal cost as a function of the transported fraction alpha."""
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from threading import Event
 
@@ -35,6 +37,13 @@ def mass_curve(
     The costs are exact up to 500 x 500. Beyond, they are Sinkhorn's, certified to 0.001 of the cost's range per unit
     of mass. If `cancel` is set, the curve ends early.
     """
+    return deque(mass_curve_steps(r, c, cost, alphas=alphas, cancel=cancel), maxlen=1)[0]
+
+
+def mass_curve_steps(
+    r: ArrayLike, c: ArrayLike, cost: ArrayLike, *, alphas: ArrayLike | None = None, cancel: Event | None = None
+) -> Iterator[MassCurve]:
+    """As `mass_curve`, but yield the curve so far after each alpha."""
     alphas = np.linspace(0, 1, 51) if alphas is None else finite_array(alphas, "alphas", ndim=1)
     if (np.diff(alphas) <= 0).any():
         raise InputError("alphas are not increasing; sort them and remove repeats.")
@@ -45,16 +54,15 @@ def mass_curve(
     def solve_at(alpha: float) -> Result:
         return solve(Problem(whole.r, whole.c, whole.cost, alpha=alpha), method, epsilon=epsilon, cancel=cancel)
 
-    results = []
+    results, prices = [], []
     for alpha in alphas:
         results.append(solve_at(alpha))
+        # At alpha = 1 any price above the last slope is optimal, so ask just short of the end.
+        prices.append(-(solve_at(1 - 1e-6) if alpha == 1 else results[-1]).duals.t)
+        done, costs = alphas[: len(results)], np.array([result.cost for result in results])
+        yield MassCurve(done, costs, np.array(prices), _knee(done, costs), tuple(results))
         if cancel is not None and cancel.is_set():
-            break
-    alphas, costs = alphas[: len(results)], np.array([result.cost for result in results])
-    prices = np.array([-result.duals.t for result in results])
-    if alphas[-1] == 1:  # Any price above the last slope is optimal here, so ask just short of the end.
-        prices[-1] = -solve_at(1 - 1e-6).duals.t
-    return MassCurve(alphas, costs, prices, _knee(alphas, costs), tuple(results))
+            return
 
 
 def _knee(alphas: Array, costs: Array) -> float:
