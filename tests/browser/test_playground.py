@@ -1,0 +1,73 @@
+import io
+import re
+
+import numpy as np
+from PIL import Image
+from playwright.sync_api import expect
+
+from potcore import Problem, solve
+
+
+def caption(app):
+    return app.panel("main", "plan").locator("figcaption")
+
+
+def choose(app, label, option):
+    app.page.get_by_role("combobox", name=label).click()
+    app.page.get_by_role("option", name=option).click()
+    app.settle()
+
+
+def test_edited_modes_and_alpha_survive_a_copied_link(new_app):
+    first = new_app().open("playground?epsilon=0.01")
+    first.wait("main")
+    assert [trace["name"] for trace in first.traces("main", "gap")][:2] == ["APDAGD", "Feasible Sinkhorn"]
+    before = first.traces("main", "view")
+    first.page.get_by_role("slider", name="Center").press("End")
+    expect(first.page).to_have_url(re.compile("source1-center=1"))
+    choose(first, "Edit mode", "Target 3")
+    first.page.get_by_role("slider", name="Weight").press("End")
+    first.wait("main")
+    first.drag_alpha(0.3, release=False)
+    expect(caption(first)).to_contain_text("Exact moves 0.9;")
+    first.page.mouse.up()
+    expect(caption(first)).to_contain_text("APDAGD moves 0.9;")
+    first.panel("main", "filmstrip").get_by_role("button", name="0.5").click()
+    expect(caption(first)).to_contain_text("APDAGD moves 1.5; 3.5 stays behind")
+    first.wait("main")
+
+    second = new_app().open(first.page.url)
+    second.wait("main")
+    after = second.traces("main", "view")
+    assert after[:4] == first.traces("main", "view")[:4]
+    assert after[0] != before[0] and after[2] != before[2]
+
+
+def test_own_numbers_typed_and_uploaded(app, tmp_path):
+    (tmp_path / "cost.csv").write_text("1;9\n8;2\n5;4\n")
+    app.open("playground?problem=Your+own&algorithms=Exact&alpha=0.5")
+    app.upload("Cost file", tmp_path / "cost.csv")
+    expect(app.page.get_by_role("alert")).to_contain_text("one column for each")
+    app.page.get_by_role("textbox", name="Target masses").fill("50 40")
+    app.page.keyboard.press("Control+Enter")
+    app.wait("main")
+    plan = np.loadtxt(io.BytesIO(app.download("Plan (CSV)")), delimiter=",", skiprows=1)
+    assert np.allclose(plan, solve(Problem([30, 45, 25], [50, 40], [[1, 9], [8, 2], [5, 4]], alpha=0.5)).plan)
+    assert "c=50" in app.page.url
+
+    np.savez(tmp_path / "problem.npz", r=[4, 4], c=[6], cost=[[1], [2]], mass=1)
+    app.upload("Or one NPZ", tmp_path / "problem.npz")
+    expect(caption(app)).to_have_text("Exact moves 3; 5 stays behind")
+
+
+def test_an_uploaded_image_and_point_sets(app, tmp_path):
+    Image.fromarray(np.tile(np.arange(200, dtype=np.uint8), (120, 1))).save(tmp_path / "ramp.png")
+    app.open("playground?problem=Gray+images&epsilon=0.01&variant=both&algorithms=Bregman+projections")
+    app.upload("Own source", tmp_path / "ramp.png")
+    app.wait("main")
+    assert (np.diff(app.traces("main", "view")[0]["z"], axis=1) > 0).all()
+    expect(app.panel("main", "verdict").locator("tbody tr")).to_have_count(2)
+
+    app.page.get_by_text("Point sets").click()
+    expect(app.panel("main", "curve")).to_contain_text("suggested 0.80")
+    expect(app.panel("main", "view")).to_contain_text("Blue moves to orange")
