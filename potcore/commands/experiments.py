@@ -25,7 +25,8 @@ def run(args: Namespace) -> dict[str, Any]:
     reports = [run_experiment(name, size=args.size, seed=args.seed, watch=_show) for name in names]
     if args.output:
         command = ["pot-explorer experiments", *args.names, f"--size {args.size} --seed {args.seed}"]
-        page = markdown_page(reports, " ".join([*command, "-o", args.output.name]))
+        path = args.output.name if args.output.is_absolute() else args.output.as_posix()  # The page may be published.
+        page = markdown_page(reports, " ".join([*command, "-o", path]))
         write_output(args.output, page.encode())
     summaries = [_summary(report) for report in reports]
     return {"size": args.size, "seed": args.seed, "experiments": summaries, "output": args.output}

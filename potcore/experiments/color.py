@@ -16,7 +16,7 @@ ALPHAS = (0.1, 0.3, 0.5, 0.7, 0.9, 1.0)
 EPSILON = 1e-2
 METHODS = "exact", "sinkhorn-infeasible", "apdagd"
 ROWS = "Exact", "Sinkhorn", "APDAGD", "Our map"
-SIDE = 200
+SIDE = 160
 #: A mean difference of this many levels out of 255 counts as a close match.
 CLOSE = 5
 
@@ -99,7 +99,7 @@ COLOR = Experiment(
     "paper's 1,000 iterations if need be. The paper's map recolors a color in full however little of it is sent, so "
     "the faint entries that entropy and rounding leave repaint colors that the exact plan does not touch. Our map, "
     "in which unsent mass keeps its color, is shown too; it has no part in the verdict.",
-    sizes={"quick": f"100 colors a side, {len(ALPHAS)} values of α"},
+    sizes={"quick": "100 colors a side"},
     seeded=False,
     exhibits=("photos", "strip"),
     steps=_steps,

@@ -48,7 +48,7 @@ EXTRAPOLATION = Experiment(
             "On over half the pairs, APDAGD ends with no more than half the other's gap.",
         ),
     ),
-    method=f"Each gets the same number of iterations at ε = {EPSILON:g}. The plots show the latest pair. Our tuned "
+    method=f"Each gets the same limit on iterations at ε = {EPSILON:g}. The plots show the latest pair. Our tuned "
     "Dual Extrapolation runs too, to show how much is due to the constants; it has no part in the verdict.",
     data=GRAY_DATA,
     differences="The paper's text gives no ε or number of iterations. The authors' code starts Dual Extrapolation's "

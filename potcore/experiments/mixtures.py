@@ -6,7 +6,8 @@ from potcore.experiments.report import Claim, Experiment, Finding, Steps
 from potcore.samples.problems import mixtures
 from potcore.solvers import Result
 
-EPSILON, PAPER_ITERATIONS = 1e-3, 10_000
+EPSILONS = {"quick": 1e-2, "paper": 1e-3}
+PAPER_ITERATIONS = 10_000
 MIXTURE_DATA = "The paper's totals of 5 and 3, α = 0.9 and cost. It does not give its modes, so these are ours."
 
 
@@ -18,7 +19,7 @@ def judge_residual(result: Result) -> Finding:
 def _steps(bench: Bench) -> Steps:
     bench.tasks = 2
     entrants = ("apdagd", "tuned"), ("apdagd", "paper")
-    results, optimum = yield from bench.race(mixtures(), *entrants, epsilon=EPSILON)
+    results, optimum = yield from bench.race(mixtures(), *entrants, epsilon=EPSILONS[bench.size])
     paper = results[-1]
     early = min(paper.history, key=lambda record: abs(record.iteration - PAPER_ITERATIONS))
     measured, holds = solves_it(paper, optimum)
@@ -37,11 +38,11 @@ MIXTURES = Experiment(
         ),
         Claim("Its rounded plan converges to the optimum.", SOLVED),
     ),
-    method=f"APDAGD runs at ε = {EPSILON:g}. Our tuned variant runs too; it has no part in the verdict.",
+    method="APDAGD runs on 100 bins to its stopping rule. Our tuned variant runs too; it has no part in the verdict.",
     data=MIXTURE_DATA,
-    differences=f"The paper plots {PAPER_ITERATIONS:,} iterations, and its text names no level that the errors reach. "
-    "We run on to the stopping rule, and the thresholds are ours.",
-    sizes={"quick": "100 bins"},
+    differences=f"The paper plots {PAPER_ITERATIONS:,} iterations at ε = 0.001, and its text names no level that the "
+    "errors reach. We run on to the stopping rule, and the thresholds are ours.",
+    sizes={size: f"ε = {epsilon:g}" for size, epsilon in EPSILONS.items()},
     seeded=False,
     exhibits=("gap", "violation"),
     steps=_steps,

@@ -13,8 +13,8 @@ from potcore.samples.clouds import cloud_pair
 PANELS = {name: approach for name, approach in APPROACHES.items() if approach.method}
 #: Far more than a round needs. The loop's default would stop APDAGD early in every round, and Sinkhorn in fewer.
 ROUND_ITERATIONS = 20_000
-#: Source points and rounds.
-SIZES = {"quick": (80, 300), "paper": (200, 600)}
+#: Source points, rounds and epsilon.
+SIZES = {"quick": (80, 300, 0.02), "paper": (200, 600, 0.01)}
 
 
 def judge(ot: float, sinkhorn: float, apdagd: float, sinkhorn_violation: float) -> tuple[Finding, Finding]:
@@ -29,7 +29,7 @@ def judge(ot: float, sinkhorn: float, apdagd: float, sinkhorn_violation: float) 
 
 
 def _steps(bench: Bench) -> Steps:
-    points, rounds = SIZES[bench.size]
+    points, rounds, epsilon = SIZES[bench.size]
     bench.tasks = len(PANELS)
     pair = cloud_pair(seed=bench.seed)
     source, target, truth = pair.source, pair.target, pair.transform
@@ -55,6 +55,7 @@ def _steps(bench: Bench) -> Steps:
             balanced=not partial,
             points=points,
             max_rounds=rounds,
+            epsilon=epsilon,
             max_iter=ROUND_ITERATIONS,
         )
         for result in registration_steps(scene, settings, cancel=bench.cancel):
@@ -87,8 +88,8 @@ REGISTRATION = Experiment(
     differences="Every point weighs the same, so that the paper's mass matches all of the smaller cloud, once. That "
     "leaves one dummy empty, and so the older rounding has no corner to leak into. The paper's weights, 1/m and 1/n, "
     "would match less than half of it. Each round starts from the last plan. The paper's stopping rule "
-    "is seldom met while γ still shrinks, so the rounds are limited. Its text gives no number of points.",
-    sizes={size: "about {} source points, up to {} rounds".format(*SIZES[size]) for size in SIZES},
+    "is seldom met while γ still shrinks, so the rounds are limited. Its text gives no ε or number of points.",
+    sizes={size: "about {} source points, up to {} rounds, ε = {:g}".format(*SIZES[size]) for size in SIZES},
     seeded=True,
     exhibits=("start", *PANELS),
     steps=_steps,

@@ -22,7 +22,7 @@ EPSILON, BOUND, PAPER_SLOPE = 0.1, 2.5, 2.19
 def _fit(bins: Sequence[int], seconds: Sequence[float]) -> Any:
     from scipy.stats import linregress
 
-    return linregress(np.log(bins), np.log(seconds))
+    return linregress(np.log(bins), np.log(seconds), alternative="greater")
 
 
 def judge(bins: Sequence[int], seconds: Sequence[float]) -> tuple[Finding, Finding]:
@@ -66,7 +66,7 @@ SCALING = Experiment(
     claims=(
         Claim(
             f"APDAGD's time grows no faster than its bound, n to the power {BOUND}.",
-            f"The log-log fit has a slope of at most {BOUND}, and p < 0.05.",
+            f"The log-log fit has a slope of at most {BOUND}, and above 0 with one-sided p < 0.05.",
         ),
         Claim(f"The measured slope is {PAPER_SLOPE}.", "The slope over all sizes is within 0.3 of that."),
     ),

@@ -32,9 +32,9 @@ def small(monkeypatch):
     monkeypatch.setitem(extrapolation.SIZES, "quick", (1, 300))
     monkeypatch.setitem(runtime.SIZES, "quick", (1, 0.01))
     monkeypatch.setitem(dummy_cost.PAIRS, "quick", 2)
-    monkeypatch.setitem(registration.SIZES, "quick", (30, 5))
+    monkeypatch.setitem(registration.SIZES, "quick", (30, 5, 0.05))
     monkeypatch.setitem(adaptation.SEEDS, "quick", 2)
-    monkeypatch.setattr(mixtures, "EPSILON", 0.03)
+    monkeypatch.setitem(mixtures.EPSILONS, "quick", 0.1)
     monkeypatch.setenv(scaling.LARGEST.variable, "100")
 
 
