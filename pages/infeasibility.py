@@ -8,6 +8,7 @@ from potcore.ui.board import board
 from potcore.ui.controls import choice, seed_control
 from potcore.ui.layout import header, python_for_result, toolbar
 from potcore.ui.lesson.basics import dummy_frames, problem_frames, score
+from potcore.ui.lesson.code import leak_code, registration_code
 from potcore.ui.lesson.controls import (
     STYLE,
     case_control,
@@ -26,7 +27,7 @@ PARTS = ("1 The problem", "2 The trick", "3 The leak", "4 When", "5 The repair",
 OVERLAP = 0.8
 STEP_ROWS = ["story story story", "plan listing readout"]
 SUMMARY = {
-    "What goes wrong?": "Mass lands in the corner cell between the dummies, and just that much too much is moved.",
+    "What goes wrong?": "Mass lands in the corner cell between the dummies, and the plan moves that much extra.",
     "When?": "With a small A, and then with a coarse ε and a small α, or with a large γ. Elsewhere it can vanish.",
     "What repairs it?": "Round-POT. It fixes what stays behind first, and rounds only the real routes.",
 }
@@ -97,8 +98,10 @@ elif part == 3:
     )
 elif part == 4:
     words.markdown(
-        "Two causes. The **rounding leak**: smoothing, by a share ε / (64 A), leaves both dummies short. It falls as "
-        "1/A and is worst at small α, where the dummies are large. The **entropic leak**: Sinkhorn's own blur reaches "
+        "Two causes. The :orange[**rounding leak**]: smoothing, by a share ε / (64 A), leaves both dummies short. "
+        "It falls as "
+        "1/A and is worst at small α, where the dummies are large. "
+        "The :violet[**entropic leak**]: Sinkhorn's own blur reaches "
         "the corner when γ is not small beside A. A large A shrinks both; only the repair rules them out."
     )
     rows = ["map dummy_cost epsilon gamma", "map price alpha key"]
@@ -143,7 +146,13 @@ else:
         "depends more on the blur γ and on the start. Try other seeds."
     )
     run = start("registration", registration_frames, setup, seed)
-    board("registration", ["infeasible feasible exact", "verdict verdict verdict"], heights=[280, None], play=run)
+    board(
+        "registration",
+        ["infeasible feasible exact", "verdict verdict verdict"],
+        heights=[280, None],
+        play=run,
+        position_key="round",
+    )
     symbols = r"\min_{R,\, t} \sum_{ij} X_{ij} \, \|R a_i + t - b_j\|^2"
 
 if part == 6:
@@ -153,16 +162,6 @@ if part == 6:
 with st.expander("In symbols"):
     st.latex(symbols)
 
-python_for_result(f"""
-from potcore import round_pot
-from potcore.infeasibility import Setup, bakeries, palettes
-
-setup = {setup!r}
-problem = {"bakeries" if problem == "Bakeries" and part < 6 else "palettes"}(setup.alpha)
-result = setup.solve(problem, "sinkhorn-infeasible")
-print(result.verdict())
-
-raw = result.unrounded  # [[X, p], [q, corner]]
-plan, p, q = round_pot(problem, raw[:-1, :-1], raw[:-1, -1], raw[-1, :-1])
-print(plan.sum(), problem.violation(plan))
-""")
+python_for_result(
+    registration_code(setup, seed) if aligning else leak_code(setup, palettes=part == 6 or problem != "Bakeries")
+)

@@ -11,6 +11,8 @@ EPSILONS = (0.003, 0.01, 0.03, 0.1, 0.3)
 DUMMY_COSTS = (1.1, 2.0, 5.0, 10.0, 30.0, 100.0, 300.0, 1000.0)
 GAMMAS = (0.003, 0.01, 0.03, 0.05, 0.1, 0.2, 0.3, 1.0)
 ALPHAS = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+#: Where alpha just empties a bin, Sinkhorn all but stalls at small gamma.
+MOST_ITERATIONS = 20_000
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Setup:
             gamma=self.gamma,
             dummy_cost=self.dummy_cost,
             smoothing=self.smoothing_share,
-            max_iter=max_iter,
+            max_iter=max_iter or MOST_ITERATIONS,
         )
 
 

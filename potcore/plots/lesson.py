@@ -8,6 +8,7 @@ import numpy as np
 
 from potcore.arrays import Array
 from potcore.infeasibility import Leak
+from potcore.infeasibility.setup import MOST_ITERATIONS
 from potcore.plots.style import GRAY, INK, PALE, SOURCE, TARGET, Figure, algorithm_line
 from potcore.problem import Problem
 
@@ -103,6 +104,8 @@ def price_figure(leaks: Mapping[float, Leak], current: float) -> Figure:
     line = {"name": "iterations", "x": x, "y": iterations, "line": LINES["excess"] | {"color": SOURCE}}
     traces = [line | _clickable([f"{count:,} iterations" for count in iterations], "A")]
     title = f"The price of a large A: {iterations[0]:,} → {iterations[-1]:,} iterations"
+    if max(iterations) >= MOST_ITERATIONS:
+        title += " (the limit)"
     low, high = math.log10(min(iterations)) - 0.2, math.log10(max(iterations)) + 1.3
     layout = _sweep_layout("A", x, current, title)
     layout["yaxis"] = {"type": "log", "range": [low, high], "dtick": "D2", "fixedrange": True}
@@ -118,9 +121,9 @@ def regime_figure(
     standard: Sequence[float],
     current: tuple[float, float],
 ) -> Figure:
-    """`leaks[row of gamma][column of epsilon]`, colored by the larger cause. `standard` is each epsilon's usual gamma.
+    """`leaks[row of gamma][column of epsilon]`, colored by the larger cause; `standard` has the usual gammas.
 
-    The axes count cells, so a click gives indices into `epsilons` and `gammas`.
+    The cell nearest to `current` is framed. The axes count cells, so a click gives indices into `epsilons` and `gammas`.
     """
 
     def tone(leak: Leak) -> float:
@@ -162,7 +165,7 @@ def regime_figure(
         }
         for name, color in (("entropic", ENTROPIC), ("rounding", ROUNDING))
     ]
-    x, y = place(current[0], epsilons), max(place(current[1], gammas), -0.5)
+    x, y = round(place(current[0], epsilons)), max(round(place(current[1], gammas)), 0)
     here = {"type": "rect", "x0": x - 0.47, "x1": x + 0.47, "y0": y - 0.47, "y1": y + 0.47}
 
     def axis(symbol: str, grid: Sequence[float]) -> dict[str, Any]:

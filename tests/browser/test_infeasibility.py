@@ -64,7 +64,11 @@ def test_a_walk_through_the_lesson(app):
     line(app, "repair", "Add it back").click()
     expect(app.panel("repair", "readout").get_by_text("✓ holds")).to_have_count(3)
 
-    press(app, "Next")
+    press(app, "1 The problem")  # Here the settings are folded away, and must last.
+    app.wait("problem")
+    expect(tile(app, "score", "Sinkhorn with the old rounding")).to_contain_text("150% too much")
+
+    press(app, "6 The effect")
     app.wait("color")
     expect(app.panel("color", "verdict").locator(".pot-warn")).to_contain_text("Infeasible Sinkhorn")
     press(app, "Registration")

@@ -6,6 +6,7 @@ import pytest
 from potcore import InputError
 from potcore.infeasibility import CASES, Setup
 from potcore.ui.lesson.basics import dummy_frames, problem_frames
+from potcore.ui.lesson.code import leak_code, registration_code
 from potcore.ui.lesson.effects import color_frames, registration_frames
 from potcore.ui.lesson.leak import leak_frames
 from potcore.ui.lesson.regimes import regime_frames
@@ -55,6 +56,13 @@ def test_the_map_has_all_three_regimes():
 @pytest.mark.parametrize(("work", "arguments"), [(color_frames, [Setup()]), (registration_frames, [Setup(0.8), 0])])
 def test_only_the_old_rounding_is_infeasible_in_the_applications(work, arguments):
     assert run(work, *arguments)["verdict"]["warn"] == [True, False, False]
+
+
+def test_the_python_shown_runs(capsys):
+    exec(leak_code(Setup(), palettes=False), {})
+    assert "infeasible: moves 2.1% more" in capsys.readouterr().out
+    exec(registration_code(Setup(0.8), 0), {})
+    assert capsys.readouterr().out.count("infeasible: moves") == 1
 
 
 def test_alpha_0_recolors_nothing_and_aligns_nothing():

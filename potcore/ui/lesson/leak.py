@@ -44,7 +44,12 @@ def _readout(problem: Problem, step: Step) -> Content:
     good = kg(corner) == "0" if rounded else None
     return readout(
         tile("Corner cell", f"{kg(corner)} kg", "from dummy to dummy", good=good),
-        tile("Excess", f"{kg(excess)} kg", "equal to the corner cell" if rounded else "delivered − asked", good=good),
+        tile(
+            "Excess",
+            f"{kg(excess)} kg",
+            "equal to the corner cell" if rounded else "the sums are not met yet",
+            good=good,
+        ),
         tile("Delivered", f"{problem.mass + excess:.2f} kg", f"{problem.mass:.2f} kg asked", good=good),
     )
 

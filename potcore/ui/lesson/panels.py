@@ -29,7 +29,7 @@ def kg(mass: float) -> str:
     """Two decimals, unless they would hide a mass that is there."""
     if abs(mass) < ZERO:
         return "0"
-    return (f"{mass:.2f}" if abs(mass) >= VISIBLE else f"{mass:.1e}").replace("-", "−")
+    return (f"{mass:.2f}" if abs(mass) >= VISIBLE else f"{mass:.0e}").replace("-", "−")
 
 
 def tile(name: str, value: str, remark: str = "", *, good: bool | None = None, bar: float | None = None) -> Cell:

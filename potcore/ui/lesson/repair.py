@@ -67,8 +67,8 @@ def _readout(problem: Problem, start: Array, plan: Array) -> Content:
     constraints = [
         tile(
             name,
-            "✓ holds" if error < ZERO else kg(error),
-            f"off by {error:.1g}" if error < ZERO else "kg off",
+            "✓ holds" if error < ZERO else f"✗ {kg(error)}",
+            f"off by {error:.1g}" if error < ZERO else "kg from holding",
             good=error < ZERO,
         )
         for name, error in zip(names, errors_of(problem, plan), strict=True)

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from potcore import Result, mass_curve
+from potcore import Result
+from potcore.curve import mass_curve_steps
 from potcore.io import encode_table
 from potcore.plots.mass_curve import mass_curve_figure
 from potcore.plots.plan import plan_figure
@@ -40,15 +41,15 @@ def race_frames(
 def alpha_frames(cancel: threading.Event, scene: Scene) -> Frames:
     whole = scene.problem(1)
     alphas = np.linspace(0, 1, 51 if whole.cost.size <= 200**2 else FILMSTRIP)
-    curve = mass_curve(whole.r, whole.c, whole.cost, alphas=alphas, cancel=cancel)
-    yield Frame({"curve": mass_curve_figure(curve)})
     strip = {}
-    for index, (alpha, result) in enumerate(zip(curve.alphas, curve.results, strict=True)):
-        yield Frame(_pictures(scene, result), alpha=alpha)
+    for index, curve in enumerate(mass_curve_steps(whole.r, whole.c, whole.cost, alphas=alphas, cancel=cancel)):
+        alpha, result = curve.alphas[-1], curve.results[-1]
+        yield Frame(_pictures(scene, result), "the best plan at each α", progress=alpha, alpha=alpha)
         if index % (len(alphas) // (FILMSTRIP - 1)) == 0:
             pixels = np.asarray(scene.thumbnail(result.problem, result.plan))
             strip[alpha] = data_url(pixels[..., :3], pixels[..., 3])
-    yield Frame({"filmstrip": filmstrip(list(strip), list(strip.values()), title="The best plan at each α")})
+    film = filmstrip(list(strip), list(strip.values()), title="The best plan at each α")
+    yield Frame({"curve": mass_curve_figure(curve), "filmstrip": film})
 
 
 def plan_csv(result: Result) -> bytes:
