@@ -6,10 +6,11 @@ from potcore.experiments import EXPERIMENTS, SIZES
 from potcore.experiments.markdown import markdown_section
 from potcore.ui.board import board
 from potcore.ui.controls import seed_control
-from potcore.ui.experiments import board_shape, experiment_frames
+from potcore.ui.experiments import STYLE, board_shape, experiment_frames
 from potcore.ui.layout import download, header, note, python_for_result, toolbar
 from potcore.ui.runs import start
 
+st.html(STYLE)
 header("Experiments", "The paper's experiments, run here and now. Each verdict is a stated rule applied to the run.")
 
 name = st.pills(
@@ -25,7 +26,7 @@ name = st.pills(
 experiment = EXPERIMENTS[name]
 
 with toolbar():
-    about = st.container()
+    about = st.container(key="pot-about")
     size = st.segmented_control(
         "Size",
         SIZES,
@@ -42,7 +43,8 @@ size = size if size in experiment.sizes else "quick"
 about.markdown(f"**{experiment.title}.** {experiment.method} Size: {experiment.describe_size(size)}")
 run = start("experiment", experiment_frames, name, size, seed, budget=10 if size == "paper" else 3)
 
-board(name, **board_shape(experiment), follow=[run])
+with st.container(key="pot-experiment"):
+    board(name, **board_shape(experiment), follow=[run])
 
 note(f"Substitute data: {experiment.data}")
 note(f"Where we differ: {experiment.differences}")

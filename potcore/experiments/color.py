@@ -59,10 +59,13 @@ def _steps(bench: Bench) -> Steps:
     smooth = ColorPair(pair.source, pair.target, weights="pixels")
     strips: list[list[np.ndarray]] = [[], [], [], [], []]
     exact, sinkhorn, apdagd, ours, ours_exact = strips
+    unrounded = []
     for alpha in ALPHAS:
         plans = []
         for method in METHODS:
-            plans.append((yield from bench.solve(pair.problem(alpha), method, epsilon=EPSILON)).plan)
+            result = yield from bench.solve(pair.problem(alpha), method, epsilon=EPSILON)
+            plans.append(result.plan)
+        unrounded.append(pair.render(result.unrounded[:-1, :-1], source))
         pictures = [pair.render(plan, source) for plan in plans] + [smooth.render(plans[k], source) for k in (2, 0)]
         for strip, picture in zip(strips, pictures, strict=True):
             strip.append(picture)
@@ -72,9 +75,10 @@ def _steps(bench: Bench) -> Steps:
 
     changes = [_difference(picture, source) for picture in apdagd]
     errors = [list(map(_difference, *both)) for both in ((apdagd, exact), (sinkhorn, exact), (ours, ours_exact))]
-    columns = changes, *errors
+    columns = changes, *errors, map(_difference, unrounded, exact)
     rows = [[f"{alpha:g}", *(f"{value:.1f}" for value in row)] for alpha, *row in zip(ALPHAS, *columns, strict=True)]
-    header = ["α", "APDAGD from the source", "APDAGD from exact", "Sinkhorn from exact", "APDAGD from exact, our map"]
+    header = ["α", "APDAGD from the source", "APDAGD from exact", "Sinkhorn from exact"]
+    header += ["APDAGD from exact, our map", "APDAGD before rounding, from exact"]
     return [judge_alpha(changes), *judge_match(*errors)], Table(header, rows)
 
 
@@ -97,8 +101,8 @@ COLOR = Experiment(
     data=PHOTO_DATA,
     differences="The paper judges by eye; the thresholds are ours. Each solver runs to its stopping rule, past the "
     "paper's 1,000 iterations if need be. The paper's map recolors a color in full however little of it is sent, so "
-    "the faint entries that entropy and rounding leave repaint colors that the exact plan does not touch. Our map, "
-    "in which unsent mass keeps its color, is shown too; it has no part in the verdict.",
+    "the little mass that rounding spreads over the plan repaints colors that the exact plan does not touch. Our "
+    "map, in which unsent mass keeps its color, and the plan before rounding are measured too, outside the verdict.",
     sizes={"quick": "100 colors a side"},
     seeded=False,
     exhibits=("photos", "strip"),

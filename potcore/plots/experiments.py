@@ -40,11 +40,11 @@ def _curves_figure(exhibit: Curves) -> Figure:
         }
         for x, y, method, label in exhibit.curves
     ]
-    ticks = exhibit.curves[0].x
+    ticks, tiny = exhibit.curves[0].x, min(exhibit.curves[0].y) < 1e-4
     layout = {
         "title": {"text": exhibit.title},
         "xaxis": {"type": "log", "title": {"text": exhibit.x_label}, "tickvals": ticks, "tickformat": ",~g"},
-        "yaxis": {"type": "log", "minorloglabels": "complete", "tickformat": ",~g"},
+        "yaxis": {"type": "log", "minorloglabels": "complete", "tickformat": ".0e" if tiny else ",~g"},
         "showlegend": True,
         "legend": {"orientation": "h", "y": 1, "yanchor": "bottom"},
     }
@@ -81,6 +81,6 @@ def _pictures_figure(exhibit: Pictures) -> Figure:
         "title": {"text": exhibit.title},
         "images": images,
         "xaxis": axis | across | {"side": "top", "constraintoward": "left"},
-        "yaxis": axis | down | {"scaleanchor": "x", "constraintoward": "top", "tickangle": -90},
+        "yaxis": axis | down | {"scaleanchor": "x", "constraintoward": "top"},
     }
     return {"data": [], "layout": layout}

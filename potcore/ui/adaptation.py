@@ -23,7 +23,7 @@ def comparison_frames(cancel: threading.Event, setup: Setup) -> Frames:
             shown = comparison.progress
             lines = [approach_line(name) for name in comparison.first]
             warn = [not all(score.feasible for score in comparison.scores[name]) for name in comparison.first]
-            title = f"Mean over {len(comparison.scores['apdagd'])} of {setup.seeds} seeds"
+            title = f"Mean accuracy, {len(comparison.scores['apdagd'])} of {setup.seeds} seeds done"
             note = NO_LEAK if shown == 1 and setup.alpha > 0.99 and not any(warn) else ""
             panels["scores"] = table(*accuracy_table(comparison), title=title, lines=lines, warn=warn, note=note)
             panels["accuracy"] = accuracy_figure(comparison)

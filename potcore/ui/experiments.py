@@ -9,6 +9,9 @@ from potcore.experiments.exhibits import Exhibit
 from potcore.plots.experiments import exhibit_figure
 from potcore.ui.jobs import Frame, Frames
 from potcore.ui.panels import Content, table
+from potcore.ui.paths import STATIC
+
+STYLE = f"<style>{(STATIC / 'experiments.css').read_text(encoding='utf-8')}</style>"
 
 #: Plots are redrawn at most this often, in seconds, and ever more rarely as a run goes on.
 REDRAW_SECONDS, REDRAW_SHARE = 0.2, 0.08
