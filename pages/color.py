@@ -37,10 +37,10 @@ with toolbar():
 scene = Scene(source, target, look)
 options = {"epsilon": epsilon, "max_iter": max_iter}
 run = start("race", race_frames, scene, alpha, methods, variants, options)
-rows = ["target picture gap", "target picture violation", "verdict verdict verdict"]
+rows = ["picture target gap", "picture . violation", "verdict verdict verdict"]
 rows += ["filmstrip filmstrip filmstrip", "curve curve curve"]
 ahead = start("ahead", alpha_frames, scene)
-board("main", rows, widths=[1, 4, 3.6], heights=[200, 200, None, 120, 190], play=run, follow=[ahead])
+board("main", rows, widths=[4, 1.1, 3.6], heights=[200, 200, None, 120, 190], play=run, follow=[ahead])
 
 outcome, photo, reference = run.result, source.value, target.value
 with toolbar():

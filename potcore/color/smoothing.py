@@ -19,7 +19,7 @@ from potcore.color.table import ColorTable
 _DISTANCE_ALLOWANCE, _STRUCTURE_ALLOWANCE = 0.5, 0.07
 _SHARES = (0.6, 0.96)  # some smoothing is always worth its price; where one allowance must give, it is structure
 _NEAR_ENOUGH = 1.03  # times the least distance that any smoothing gives, which for a gray image is large
-_LEAST, _LEAST_FOR_RAMPS, _MOST = 0.03, 25.0, 40.0
+_LEAST, _LEAST_FOR_RAMPS, _SPAN = 0.03, 80.0, 40.0
 _FAINT = 0.7 / 255  # texture hides steps, and a source with less than this needs to be smooth above all
 _HALVINGS = 6
 _SAMPLE = 1 << 14
@@ -39,7 +39,8 @@ def choose_smoothing(source: Palette, target: Palette, table_at: Callable[[float
         return judge(to_unit(table_at(smoothing).apply(from_unit(probe)[None])[0]))
 
     linear_distance, linear_similarity = judge(_linear_map(probe, source.sample, target.sample))
-    low, high = _LEAST + _LEAST_FOR_RAMPS * np.exp(-((_texture(source.patches) / _FAINT) ** 2)), _MOST
+    low = _LEAST + _LEAST_FOR_RAMPS * np.exp(-((_texture(source.patches) / _FAINT) ** 2))
+    high = low + _SPAN
     allowance, nearest = _DISTANCE_ALLOWANCE * linear_distance, trial(low)[0]
     for _ in range(_HALVINGS):
         middle = np.sqrt(low * high)

@@ -41,7 +41,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--weights", choices=list(WEIGHTS), help="the mass of each image (default: equal)")
     parser.add_argument("--rendering", choices=list(RENDERINGS), help="palette is the paper's (default: smooth)")
     parser.add_argument("--keep-lightness", action=BooleanOptionalAction, help="change only hue and saturation")
-    parser.add_argument("--smoothing", type=float, help="about 0.1 to 40 (default: chosen for each pair)")
+    parser.add_argument("--smoothing", type=float, help="about 0.1 to 100 (default: chosen for each pair)")
     parser.add_argument("--paper", action="store_true", help="the paper's settings, where no option says otherwise")
     parser.add_argument("--format", choices=_FORMATS, help="for a folder (default: each source's own, or png)")
     parser.add_argument("--cube", type=Path, help="also write the lookup table to this .cube file")

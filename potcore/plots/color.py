@@ -12,6 +12,7 @@ from potcore.plots.style import GRAY, PALE, Figure
 DIFFERENCE_GAIN = 8
 
 _MOST_FLOWS = 300
+_ACROSS_THE_GRAYS = {"eye": {"x": 1.1, "y": -1.8, "z": 0.5}}  # The default view hides all grays behind white.
 _LARGEST_MARKER = 26  # pixels across
 
 
@@ -51,7 +52,7 @@ def palette_figure(pair: ColorPair, plan: Array, *, solid: bool = False) -> Figu
         "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "itemsizing": "constant"},
         "uirevision": f"{pair.space.label} {solid}",
     }
-    return {"data": traces, "layout": layout | ({"scene": titles} if solid else titles)}
+    return {"data": traces, "layout": layout | ({"scene": titles | {"camera": _ACROSS_THE_GRAYS}} if solid else titles)}
 
 
 def moved_picture(recolored: Pixels, moved: Array) -> Pixels:

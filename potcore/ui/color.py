@@ -152,12 +152,12 @@ def race_frames(
     for results in race:
         panels, first = {}, results[0]
         running = first.status == "running"
-        # A picture costs more than many iterations, so there is a new one each time their number has doubled.
+        # A picture costs more than many iterations, so there is a new one each time their number has tripled.
         if first.iterations >= due or (not running and due < np.inf):
             side = _PASSING if running else _FINAL
             title = f"{_name(first)} at α = {alpha:g}" + (f", iteration {first.iterations:,}" if running else "")
             panels["picture"] = scene.panel(scene.recolored(first.plan, side), title, side, wipe=True)
-            due = 2 * max(first.iterations, 1) if running else np.inf
+            due = 3 * max(first.iterations, 1) if running else np.inf
         frame = race.frame(**panels)
         yield Frame(frame.panels, frame.label, result=Outcome(scene, race))
     outcome = Outcome(scene, race)

@@ -45,7 +45,7 @@ def _choice(label: str, key: str, labels: dict[Any, str], help: str) -> Any:
 def look_controls() -> Look:
     sizes = {size: str(size) for size in (8, 16, 32, 64, 100, 256, 400)}
     spaces = {name: space.label for name, space in SPACES.items()}
-    smoothings = {"none": "Automatic"} | {value: f"{value:g}" for value in (0.1, 1.0, 3.0, 10.0, 40.0)}
+    smoothings = {"none": "Automatic"} | {value: f"{value:g}" for value in (0.1, 1.0, 3.0, 10.0, 30.0, 100.0)}
     return Look(
         _choice("Palette size", "palette_size", sizes, "Colors in each palette, found by k-means."),
         _choice("Color space", "space", spaces, "Where colors are clustered and their distances measured."),
