@@ -123,7 +123,7 @@ def regime_figure(
 ) -> Figure:
     """`leaks[row of gamma][column of epsilon]`, colored by the larger cause; `standard` has the usual gammas.
 
-    The cell nearest to `current` is framed. The axes count cells, so a click gives indices into `epsilons` and `gammas`.
+    The cell nearest to `current` is framed. The axes count cells, so a click gives indices into the two grids.
     """
 
     def tone(leak: Leak) -> float:

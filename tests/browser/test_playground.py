@@ -63,7 +63,10 @@ def test_own_numbers_typed_and_uploaded(app, tmp_path):
 def test_an_uploaded_image_and_point_sets(app, tmp_path):
     Image.fromarray(np.tile(np.arange(200, dtype=np.uint8), (120, 1))).save(tmp_path / "ramp.png")
     app.open("playground?problem=Gray+images&epsilon=0.01&variant=both&algorithms=Bregman+projections")
+    app.wait("main")
+    of_the_sample = caption(app).inner_text()
     app.upload("Own source", tmp_path / "ramp.png")
+    expect(caption(app)).not_to_have_text(of_the_sample)
     app.wait("main")
     assert (np.diff(app.traces("main", "view")[0]["z"], axis=1) > 0).all()
     expect(app.panel("main", "verdict").locator("tbody tr")).to_have_count(2)
