@@ -18,6 +18,7 @@ from playwright.sync_api import Browser, Error, Locator, sync_playwright
 
 ROOT = Path(__file__).resolve().parents[1]
 STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run")
+LOOPBACK = urllib.request.build_opener(urllib.request.ProxyHandler({}))  # Never through a proxy.
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "microsoft-edge")
 _FLAGS = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"]
@@ -75,7 +76,7 @@ def serve(
 
 def _answers(url: str) -> bool:
     try:
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=2):
+        with LOOPBACK.open(url, timeout=2):
             return True
     except OSError:
         return False

@@ -5,7 +5,6 @@ import streamlit as st
 from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
 from potcore.ui.layout import header, page, python_for_result, toolbar
-from potcore.ui.paths import APP_ROOT
 from potcore.ui.runs import start
 from potcore.ui.start import matchings
 
@@ -33,8 +32,6 @@ board("start", ["matching curve"], widths=[3, 2], heights=[390], follow=[start("
 
 with st.container(horizontal=True, key="pot-tour"):
     for name, sentence in TOUR.items():
-        if not (APP_ROOT / "pages" / f"{name}.py").exists():
-            continue
         with st.container(border=True, gap=None, height="stretch"):
             st.page_link(page(name))
             st.caption(sentence)

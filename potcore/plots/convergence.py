@@ -13,7 +13,8 @@ from potcore.solvers import Result
 MACHINE_ZERO = 1e-14  # As a share of the total mass: what summing a plan in double precision can leave.
 
 _KEY = {"x": 1, "xanchor": "right", "y": 1.04, "orientation": "h", "font": {"size": 11}}
-_ITERATIONS = {"type": "log", "title": {"text": "iteration"}, "dtick": "D2", "exponentformat": "none"}
+_MARGIN = {"l": 44, "r": 16, "t": 4, "b": 34}  # The same for both plots, so that their iterations line up.
+_ITERATIONS = {"type": "log", "title": {"text": "iteration"}, "exponentformat": "none"}
 
 
 def gap_figure(results: Sequence[Result], optimum: float | Sequence[float] | None = None) -> Figure:
@@ -45,12 +46,15 @@ def gap_figure(results: Sequence[Result], optimum: float | Sequence[float] | Non
         for power in powers
         for sign, minus in ((1, ""), (-1, "-"))
     }
-    title = "Certified gap: cost − lower bound" if optimum is None else "Optimality gap: cost − exact optimum"
+    title = "Certified gap: cost − lower bound" if optimum is None else "Optimality gap: cost − optimum"
+    accuracy = math.asinh(epsilon / unit)
     layout = {
-        "title": {"text": title},
+        "title": {"text": f"{title}, ε = {epsilon:g}"},
         "xaxis": _iteration_axis(results),
         "yaxis": {"range": [bottom, top], "tickvals": list(ticks), "ticktext": list(ticks.values())},
-        "shapes": [level(math.asinh(epsilon / unit), f"ε = {epsilon:g}")],
+        "shapes": [level(accuracy, "")],
+        "annotations": [{"text": "ε", "xref": "paper", "x": 1, "xanchor": "left", "y": accuracy, "showarrow": False}],
+        "margin": _MARGIN,
         "showlegend": True,
         "legend": {"x": 0, "y": 0, "font": {"size": 11}},
     }
@@ -74,7 +78,13 @@ def violation_figure(results: Sequence[Result]) -> Figure:
     layout = {
         "title": {"text": "Constraint violation"},
         "xaxis": _iteration_axis(results),
-        "yaxis": {"type": "log", "range": [math.log10(floor) - 1, math.log10(high) + 4.5], "exponentformat": "power"},
+        "yaxis": {
+            "type": "log",
+            "range": [math.log10(floor) - 1, math.log10(high) + 4.5],
+            "exponentformat": "power",
+            "tickfont": {"size": 10},
+        },
+        "margin": _MARGIN,
         "shapes": [level(zero, "machine zero")],
         "legend": _KEY | {"itemclick": False, "itemdoubleclick": False},
     }
@@ -86,8 +96,9 @@ def _column(result: Result, name: str) -> Array:
 
 
 def _iteration_axis(results: Sequence[Result]) -> dict[str, Any]:
-    short = max(result.iterations for result in results) < 30
-    return _ITERATIONS | {"minorloglabels": "complete"} if short else _ITERATIONS | {"dtick": 1}
+    last = max(3, *(result.iterations for result in results))
+    ticks = {"dtick": "D2", "minorloglabels": "complete"} if last < 100 else {"dtick": 1}
+    return _ITERATIONS | ticks | {"range": [-0.03, 1.02 * math.log10(last) + 0.02]}
 
 
 def _trace(result: Result, values: Array, hover: str) -> dict[str, Any]:

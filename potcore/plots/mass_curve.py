@@ -24,6 +24,7 @@ def alpha_figure(
         "xaxis": {"title": {"text": "α"}, "range": [-0.01, 1.01], "fixedrange": True},
         "legend": {"x": 0.01, "y": 0.9, "font": {"size": 11}},
         "hovermode": "x",
+        "margin": {"l": 8, "r": 8, "t": 18, "b": 8},
         "shapes": [_mark("alpha", alpha, {"color": INK, "width": 2})],
     }
     traces = []
@@ -39,7 +40,8 @@ def alpha_figure(
     if suggested is not None:
         layout["shapes"].append(_mark("suggested", suggested, {"color": GRAY, "width": 1.5, "dash": "dot"}))
         label = {"text": f"suggested {suggested:.2f}", "showarrow": False, "font": {"size": 11}}
-        place = {"x": suggested, "xanchor": "right" if suggested > 0.5 else "left", "y": 1, "yref": "paper"}
+        place = {"x": suggested, "xanchor": "right" if suggested > 0.5 else "left"}
+        place |= {"y": 1, "yref": "paper", "yanchor": "bottom"}
         layout["annotations"] = [label | place]
     return {"data": traces, "layout": layout}
 

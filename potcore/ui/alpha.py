@@ -7,6 +7,7 @@ import streamlit as st
 from potcore.arrays import fraction
 from potcore.errors import InputError
 from potcore.ui.component import mount
+from potcore.ui.url import set_parameter
 
 
 def alpha_control(default: float, *, key: str = "alpha", label: str = "Share of mass to move, α") -> float:
@@ -28,10 +29,7 @@ def chosen_alpha(key: str = "alpha") -> float | None:
 
 def set_alpha(alpha: float | None, key: str = "alpha") -> None:
     """For callbacks. None goes back to the default, or to Auto."""
-    if alpha is None:
-        st.query_params.pop(key, None)
-    else:
-        st.query_params[key] = f"{alpha:.4g}"
+    set_parameter(key, None if alpha is None else f"{alpha:.4g}")
 
 
 def _parse(value: Any) -> float | None:

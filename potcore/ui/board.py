@@ -7,6 +7,7 @@ import streamlit as st
 
 from potcore.ui.component import mount
 from potcore.ui.runs import Run
+from potcore.ui.url import set_parameter
 
 
 class Click(NamedTuple):
@@ -64,9 +65,6 @@ def board(
         if on_click and "panel" in event:
             on_click(Click._make(map(event.get, Click._fields)))
         elif position_key and "position" in event:
-            if event["position"] is None:
-                st.query_params.pop(position_key, None)
-            else:
-                st.query_params[position_key] = event["position"]
+            set_parameter(position_key, None if event["position"] is None else str(event["position"]))
 
     mount("board", key, data, on_event)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import enum
+import gc
 import hashlib
 import sys
 import threading
@@ -87,7 +88,7 @@ def size_of(value: Any) -> int:
         elif isinstance(item, tuple | list | set | frozenset):
             pending.extend(item)
         elif isinstance(item, types.FunctionType):
-            pending.extend(cell.cell_contents for cell in item.__closure__ or ())
+            pending.extend(gc.get_referents(*item.__closure__ or ()))
         elif isinstance(item, types.MethodType):
             pending.append(item.__self__)
         elif hasattr(item, "__dict__"):

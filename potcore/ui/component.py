@@ -14,9 +14,15 @@ _LOADER = (STATIC / "loader.js").read_text(encoding="utf-8")
 def mount(module: str, key: str, data: dict[str, Any], on_event: Callable[[Any], None]) -> None:
     """Show static/<module>.js with `data`. What it sends reaches `on_event` before the rerun that this causes."""
     widget = f"pot-{module}-{key}"
+
+    def receive() -> None:
+        if event := st.session_state.get(widget, {}).get("event"):  # The view may have left the page meanwhile.
+            on_event(event["value"])
+
     component = st.components.v2.component("pot_explorer", js=_LOADER, isolate_styles=False)
     component(
         key=widget,
         data={"module": module, "key": key, "json": encode(data)},
-        on_event_change=lambda: on_event(st.session_state[widget].get("event")),
+        on_event_change=receive,
+        on_rerun_change=lambda: None,
     )

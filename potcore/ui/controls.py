@@ -1,4 +1,4 @@
-"""The controls that choose a solver. All are kept in the URL, where a value that makes no sense is ignored."""
+"""The controls that several pages share. All are kept in the URL, where a value that makes no sense is ignored."""
 
 from collections.abc import Sequence
 
@@ -70,3 +70,11 @@ def epsilon_control(default: float = 1e-3, *, key: str = "epsilon", options: Seq
 
 def seed_control(*, key: str = "seed") -> int:
     return st.number_input("Seed", 0, 999_999, 0, key=key, width=130, bind="query-params")
+
+
+def choice(label: str, options: Sequence[str], *, key: str) -> str:
+    """A row of buttons of which one is always chosen, at first the first. The label is for screen readers only."""
+    chosen = st.segmented_control(
+        label, options, default=options[0], required=True, key=key, label_visibility="collapsed", bind="query-params"
+    )
+    return chosen or options[0]

@@ -18,6 +18,7 @@ RUN_SECONDS = Limit("POT_EXPLORER_RUN_SECONDS", 30)
 FRAMES_MB = Limit("POT_EXPLORER_FRAMES_MB", 24)
 
 TURN_SECONDS = 0.2
+HEAD_START = 20  # Seconds by which a job with nothing to show yet is ahead of the others in the queue.
 UNEXPECTED = "Something went wrong on the server. Try other settings; the server's log has the details."
 
 logger = logging.getLogger(__name__)
@@ -111,13 +112,20 @@ class Job:
         self.cancel = threading.Event()
         self._frames = work(self.cancel, *arguments)
 
+    @property
+    def blank(self) -> bool:
+        """Young, and without a frame: its visitor is waiting for an answer to a control."""
+        return self.reel.count == 0 and self.seconds < 2
+
     def take_turn(self) -> State:
         """Compute frames for about TURN_SECONDS, and say what state that leaves the job in."""
         current_visitor.set(self.key.owner or "")
-        started = time.perf_counter()
+        started, blank = time.perf_counter(), self.blank
         try:
             while not self.cancel.is_set() and time.perf_counter() - started < TURN_SECONDS:
                 self._record(next(self._frames))
+                if blank and not self.blank:  # Other visitors get their first frames before this one gets more.
+                    break
         except StopIteration as end:
             self.result = end.value
             return State.DONE
@@ -188,9 +196,12 @@ class Scheduler:
         with self._lock:
             return sum(due < self._queue.get(job, 0) for due in self._queue.values())
 
+    def load(self) -> dict[str, int]:
+        return {"threads": self._threads, "queued": len(self._queue)}
+
     def _enqueue(self, job: Job) -> None:
         # A job that has had time already lets newer ones pass, but only for so long: none starves.
-        self._queue[job] = time.monotonic() + min(2 * job.seconds, 5)
+        self._queue[job] = time.monotonic() + (0 if job.blank else HEAD_START + min(2 * job.seconds, 5))
         if self._threads < SOLVES.value:
             self._threads += 1
             threading.Thread(target=self._serve, name="pot-solver", daemon=True).start()

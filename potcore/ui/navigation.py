@@ -1,6 +1,7 @@
 """What surrounds every page: the navigation bar, the style, and a guard against tracebacks."""
 
 import logging
+import time
 from collections.abc import Sequence
 
 import streamlit as st
@@ -10,6 +11,7 @@ from potcore.ui.jobs import UNEXPECTED
 from potcore.ui.layout import alert
 from potcore.ui.paths import APP_ROOT, STATIC
 from potcore.ui.runs import visiting
+from potcore.ui.url import confirm_parameters, restore_parameters
 
 _ICON = (APP_ROOT / "assets" / "icon.svg").read_text(encoding="utf-8")
 _STYLE = f"<style>{(STATIC / 'app.css').read_text(encoding='utf-8')}</style>"
@@ -18,10 +20,9 @@ _STYLE = f"<style>{(STATIC / 'app.css').read_text(encoding='utf-8')}</style>"
 def navigate(pages: Sequence[st.Page]) -> None:
     chosen = st.navigation(pages, position="top")
     remembered = st.session_state.setdefault("pot-settings", {})
-    arriving = st.session_state.get("pot-page") != chosen.url_path
-    st.session_state["pot-page"] = chosen.url_path
-    if arriving and not st.query_params and remembered.get(chosen.url_path):
-        st.switch_page(chosen, query_params=remembered[chosen.url_path])  # A page is as the visitor left it.
+    if st.session_state.setdefault("pot-page", chosen.url_path) != chosen.url_path:
+        _arrive(chosen.url_path, remembered.get(chosen.url_path, {}))
+    restore_parameters()
     st.set_page_config(page_title=f"{chosen.title} · POT Explorer", page_icon=_ICON, layout="wide")
     st.logo(_ICON)
     st.html(_STYLE)
@@ -33,4 +34,17 @@ def navigate(pages: Sequence[st.Page]) -> None:
         except Exception:
             logging.getLogger(__name__).exception("The page %s failed", chosen.title)
             alert(UNEXPECTED)
+    confirm_parameters()
     remembered[chosen.url_path] = {name: st.query_params.get_all(name) for name in st.query_params}
+
+
+def _arrive(page: str, settings: dict[str, list[str]]) -> None:
+    """Show a page as the visitor left it. Streamlit would hand it the last page's values wherever keys coincide."""
+    for key in list(st.session_state):
+        if not str(key).startswith("pot-"):
+            del st.session_state[key]
+    st.session_state["pot-page"] = page
+    if settings and not st.query_params:
+        time.sleep(0.1)  # The browser must change its path first, or its history gets the last page with this query.
+        st.query_params.from_dict(settings)
+        st.rerun()  # Widgets read the URL as it was when the run began.

@@ -17,9 +17,9 @@ def data_url(pixels: np.ndarray, opacity: np.ndarray | None = None, *, longest: 
     if opacity is not None:
         picture.putalpha(Image.fromarray(_eight_bit(opacity)))
     picture.thumbnail((longest, longest))
-    kind = "png" if opacity is not None or max(picture.size) <= 64 else "jpeg"
+    kind = "png" if max(picture.size) <= 64 else "jpeg" if opacity is None else "webp"
     buffer = io.BytesIO()
-    picture.save(buffer, kind, quality=88, compress_level=1)
+    picture.save(buffer, kind, quality=88, method=0)
     return f"data:image/{kind};base64,{base64.b64encode(buffer.getvalue()).decode()}"
 
 

@@ -67,7 +67,7 @@ class Visitor:
         self.runs: dict[str, Run] = {}
         self.claimed: set[str] = set()
         self.gone = False
-        self.lock = threading.RLock()  # An interrupted rerun can overlap the next one.
+        self.lock = threading.RLock()  # The tab can close during a rerun.
 
     def keep_only(self, names: set[str]) -> None:
         with self.lock:
@@ -98,8 +98,7 @@ def visiting(page: str) -> Iterator[None]:
     visitor = identify_visitor()
     if page != visitor.page:
         visitor.keep_only(set())
-    claimed: set[str] = set()
-    visitor.page, visitor.claimed = page, claimed
+    visitor.page, visitor.claimed = page, set()
     interrupted = False
     try:
         yield
@@ -107,8 +106,8 @@ def visiting(page: str) -> Iterator[None]:
         interrupted = True
         raise
     finally:
-        if not interrupted and visitor.claimed is claimed:
-            visitor.keep_only(claimed)
+        if not interrupted:
+            visitor.keep_only(visitor.claimed)
 
 
 def start(name: str, work: Work, *arguments: Any, budget: float = 1) -> Run:
@@ -118,7 +117,6 @@ def start(name: str, work: Work, *arguments: Any, budget: float = 1) -> Run:
     """
     visitor = identify_visitor()
     key = call_key(work, arguments)
-    st.session_state.get(name)  # Streamlit ends a superseded rerun here, before it can replace a newer job.
     with visitor.lock:
         if visitor.gone:
             st.stop()

@@ -15,12 +15,13 @@ from pathlib import Path
 
 import streamlit as st
 from starlette.requests import Request
-from starlette.responses import FileResponse, Response
+from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 from threadpoolctl import threadpool_limits
 
 from potcore import Problem, solve
-from potcore.ui.jobs import SCHEDULER, UNEXPECTED, State
+from potcore.ui.cache import CACHE, CACHE_MB
+from potcore.ui.jobs import FRAMES_MB, RUN_SECONDS, SCHEDULER, SOLVES, UNEXPECTED, State
 from potcore.ui.layout import alert
 from potcore.ui.paths import STATIC
 from potcore.ui.runs import RUNS
@@ -37,6 +38,7 @@ def routes() -> list[Route]:
     return [
         Route(prefix + "/plotly.min.js", _plotly),
         Route(prefix + "/static/{name:path}", _script),
+        Route(prefix + "/load", _load),
         Route(prefix + "/runs/{token}", _frames),
         Route(prefix + "/runs/{token}/{action}", _act, methods=["POST"]),
     ]
@@ -44,6 +46,8 @@ def routes() -> list[Route]:
 
 @asynccontextmanager
 async def lifespan(_app: st.App) -> AsyncIterator[None]:
+    for limit in (CACHE_MB, FRAMES_MB, RUN_SECONDS, SOLVES):
+        _ = limit.value  # A mistyped limit stops the start, not a visitor's job.
     sys.setswitchinterval(0.001)  # Pages must not queue behind solver threads for the interpreter.
     os.environ.setdefault("OMP_NUM_THREADS", "1")  # For libraries that are loaded later.
     solve(Problem([1], [1], [[0]], alpha=1))  # The first visitor should not wait for the exact solver's imports.
@@ -78,16 +82,21 @@ async def _script(request: Request) -> Response:
     return FileResponse(path, headers={"Cache-Control": "no-cache"}, media_type="text/javascript")
 
 
+async def _load(_request: Request) -> Response:
+    return JSONResponse(SCHEDULER.load() | {"cache_mb": round(CACHE.size / 1e6)})
+
+
 async def _frames(request: Request) -> Response:
     """The frames after number `after`, waiting a moment for one, and the state of the run."""
-    run = RUNS.get(request.path_params["token"])
-    if run is None:
-        return Response(status_code=204)
     asked = request.query_params.get("after", "")
     after = int(asked) if asked.isdecimal() and len(asked) < 10 else 0
     deadline = time.monotonic() + _LONGEST_WAIT
-    while run.state in (State.WAITING, State.RUNNING) and run.job.reel.count <= after and time.monotonic() < deadline:
+    while run := RUNS.get(request.path_params["token"]):
+        if run.state not in (State.WAITING, State.RUNNING) or run.job.reel.count > after or time.monotonic() > deadline:
+            break
         await asyncio.sleep(0.04)
+    else:
+        return Response(status_code=204)
     job, state = run.job, run.state  # Read before the frames, so that "done" never comes without the last one.
     status = {
         "state": state,

@@ -2,6 +2,5 @@
 
 from potcore.ui.layout import PAGES, page
 from potcore.ui.navigation import navigate
-from potcore.ui.paths import APP_ROOT
 
-navigate([page(name) for name in PAGES if (APP_ROOT / "pages" / f"{name}.py").exists()])
+navigate([page(name) for name in PAGES])

@@ -9,12 +9,14 @@ from typing import Any
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from potcore.errors import InputError
 from potcore.limits import UPLOAD_MB
 from potcore.ui.cache import Private, cached
 from potcore.ui.layout import alert, note, toolbar
 from potcore.ui.runs import identify_visitor
+from potcore.ui.url import set_parameter
 
 _PARSING = threading.Semaphore(2)  # Decoding takes several times the memory of its result.
 _OWN_FILE = "own file"
@@ -71,7 +73,7 @@ def _upload_button(key: str, label: str, read: Callable[..., Any], extensions: S
 
     def receive() -> None:
         file = st.session_state.get(widget)
-        if file is None:
+        if not isinstance(file, UploadedFile):
             return
         upload = Input(file.name, read, private=Private(secrets.token_hex(8)), data=file.getvalue())
         identify_visitor()
@@ -141,15 +143,16 @@ def input_pair(
         for side, slot, name in zip(sides, slots[::-1], names[::-1], strict=True):
             received = max(slot.received for slot in slots) + 1
             st.session_state[f"pot-slot-{key}-{side}"] = replace(slot, received=received)
-            st.query_params[side] = name
+            set_parameter(side, name)
 
     def choose(side: str, slot: _Slot, name: str) -> None:
         widget = f"pot-choice-{key}-{side}-{slot.received}"
         labels = {_OWN_FILE: slot.upload.name, **samples} if slot.upload else samples
 
         def use_sample() -> None:
-            if st.session_state[widget] in samples:
-                st.query_params[side], slot.upload, slot.error = st.session_state[widget], None, ""
+            if st.session_state.get(widget) in samples:
+                set_parameter(side, st.session_state[widget])
+                slot.upload, slot.error = None, ""
 
         st.session_state[widget] = _OWN_FILE if slot.upload else name
         st.selectbox(side.title(), list(labels), format_func=labels.__getitem__, key=widget, on_change=use_sample)

@@ -67,6 +67,8 @@ def test_alpha_shows_during_the_drag_and_solves_on_release(app):
     app.context.set_offline(True)
     app.drag_alpha(0.2, release=False)
     expect(caption).to_have_text("ahead at 0.2")
+    marker = app.panel("alpha", "curve").locator(".pot-plot")
+    until(app, lambda: marker.evaluate("plot => plot._fullLayout.shapes[0].x0") == 0.2)
     assert "alpha" not in app.page.url
     app.context.set_offline(False)
     app.page.mouse.up()
@@ -79,6 +81,13 @@ def test_alpha_shows_during_the_drag_and_solves_on_release(app):
     expect(caption).to_have_text("solved at 0.4")
     app.page.locator("#pot-alpha-alpha").press("ArrowRight")
     expect(caption).to_have_text("solved at 0.41")
+
+    for alpha, pause in ((0.61, 0), (0.62, 3), (0.63, 10)):  # Another rerun follows before the URL has changed.
+        race = "({ board }, [alpha, pause]) => { board.control.set(alpha); setTimeout(board.rerun, pause) }"
+        app.board("main").evaluate(race, [alpha, pause])
+        app.settle()
+        expect(caption).to_have_text(f"solved at {alpha}")
+        assert f"alpha={alpha}" in app.page.url
 
 
 def test_a_link_restores_the_controls_and_junk_in_it_is_ignored(app, new_app, kit):
@@ -98,8 +107,12 @@ def test_a_link_restores_the_controls_and_junk_in_it_is_ignored(app, new_app, ki
 
 
 def test_a_job_ends_with_its_control_its_page_and_its_tab(app, alive):
+    app.page.add_init_script("WebSocket = class extends WebSocket { send(m) { window.socket = this; super.send(m) } }")
     app.open("endless")
     until(app, lambda: names(alive) == {"0"})
+    first = app.board("endless").evaluate("root => root.board.data.play")
+    app.page.evaluate("socket.close()")  # As when the network drops for a moment: the run starts again.
+    until(app, lambda: app.board("endless").evaluate("root => root.board.data.play") != first and names(alive))
     app.page.get_by_test_id("stNumberInputStepUp").click()
     until(app, lambda: names(alive) == {"1"})
     app.page.get_by_role("button", name="Stop").click()
@@ -165,6 +178,7 @@ def test_uploads_are_kept_swapped_private_and_named_as_plain_text(app, new_app, 
     expect(new_app(kit.url).open(app.page.url).panel("files", "words")).to_have_text("sample two / sample one")
     app.go_to("Clicks")
     app.panel("clicks", "map").wait_for()
+    expect(app.page.get_by_label("Seed", exact=True)).to_have_value("0")
     app.go_to("Files")
     expect(words).to_have_text("sample two / my words")
     expect(app.page.get_by_label("Seed", exact=True)).to_have_value("3")

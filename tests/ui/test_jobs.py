@@ -69,6 +69,15 @@ def test_jobs_beyond_the_limit_wait_in_order(watch):
     until(lambda: all(job.state is State.DONE for job in queued))
 
 
+def test_a_new_job_gets_its_first_frame_before_older_ones_get_more(watch, monkeypatch):
+    monkeypatch.setenv("POT_EXPLORER_MAX_SOLVES", "1")
+    old = watch(endless)
+    until(lambda: old.reel.count > 1)
+    holding = watch(blocking)
+    until(lambda: holding.state is State.RUNNING)
+    assert (watch.scheduler.ahead_of(watch(short)), watch.scheduler.ahead_of(old)) == (0, 1)
+
+
 def test_long_jobs_starve_neither_each_other_nor_a_short_one(watch):
     long = [watch(endless) for _ in range(5)]
     quick = watch(short, "quick")

@@ -46,7 +46,7 @@ export default class Board {
       this.feeds.delete(token);
     }
     for (const token of tokens.filter((token) => !this.feeds.has(token))) {
-      this.feeds.set(token, new Feed(token, (feed, rerun) => this.receive(feed, rerun)));
+      this.feeds.set(token, new Feed(token, (rerun) => this.receive(rerun)));
     }
     const played = this.feeds.get(data.play);
     if (!played || played !== this.player.feed) this.player.load(played, data);
@@ -76,8 +76,8 @@ export default class Board {
     });
   }
 
-  receive(feed, rerun) {
-    if (rerun) this.send({ ended: feed.token });
+  receive(rerun) {
+    if (rerun && this.root.isConnected) this.rerun();
     this.render();
   }
 

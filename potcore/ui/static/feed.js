@@ -1,9 +1,9 @@
-// Fetches the frames of one run, each once, and its state.
+// Fetches the frames of one run, each once, and its state. `onChange(true)` asks for a rerun of the page.
+const IDLE_AND_CONNECTED = '[data-test-script-state="notRunning"][data-test-connection-state="CONNECTED"]';
 const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 export default class Feed {
   constructor(token, onChange) {
-    this.token = token;
     this.url = new URL(`../runs/${token}`, import.meta.url);
     this.onChange = onChange;
     this.status = { state: "running" };
@@ -27,7 +27,12 @@ export default class Feed {
       let reply;
       try {
         const response = await fetch(`${this.url}?after=${this.last}`);
-        if (response.status === 204) return; // The page has moved on to another run.
+        if (response.status === 204) {
+          // The page has moved on, and will soon close this feed. If not, a broken connection ended the run.
+          await pause(2000);
+          if (this.turn === turn && document.querySelector(IDLE_AND_CONNECTED)) this.onChange(true);
+          continue;
+        }
         reply = await response.json();
         failures = 0;
       } catch {
@@ -38,7 +43,7 @@ export default class Feed {
       const changed = reply.status.state !== this.status.state;
       this.status = reply.status;
       for (const frame of reply.frames) this.add(frame);
-      this.onChange(this, changed && !this.busy && this.status.awaited);
+      this.onChange(changed && !this.busy && this.status.awaited);
       if (!this.busy && this.status.state !== "out_of_time") return;
       await pause(this.busy ? 100 : 2000); // Another visitor may give a shared job more time.
     }

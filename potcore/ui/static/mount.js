@@ -5,12 +5,14 @@ import Board from "./board.js";
 const classes = { alpha: Alpha, board: Board };
 const mounted = new Map();
 
-export function mount({ data, parentElement, setTriggerValue }) {
+export function mount({ data, parentElement, setStateValue }) {
   if (!parentElement.isConnected) return;
   const id = [location.pathname, data.module, data.key].join(" ");
   if (!mounted.has(id)) mounted.set(id, { view: new classes[data.module](data.key) });
   const entry = mounted.get(id);
-  entry.view.send = (event) => setTriggerValue("event", event);
+  // State, because Streamlit drops a trigger when another rerun follows at once. The time makes each event a change.
+  entry.view.send = (value) => setStateValue("event", { value, time: Date.now() });
+  entry.view.rerun = () => setStateValue("rerun", Date.now());
   if (entry.view.root.parentNode !== parentElement) parentElement.replaceChildren(entry.view.root);
   if (entry.json !== data.json) entry.view.update(JSON.parse(data.json));
   entry.json = data.json;

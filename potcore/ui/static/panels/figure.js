@@ -16,7 +16,7 @@ const CONFIG = {
 
 function template({ text, background, font }) {
   const line = { gridcolor: GRID, linecolor: GRID, zerolinecolor: "rgba(128, 128, 128, 0.5)" };
-  const axis = { ...line, automargin: true, exponentformat: "power", title: { standoff: 4 } };
+  const axis = { ...line, automargin: true, exponentformat: "power", title: { standoff: 2, font: { size: 12 } } };
   const wall = { ...line, showbackground: false };
   return {
     layout: {
@@ -71,6 +71,11 @@ export default class Figure {
 
   async draw(figure, { theme, clock, alpha }) {
     await this.held;
+    const index = figure.layout?.shapes?.findIndex((shape) => shape.name === "alpha") ?? -1;
+    const unchanged = figure === this.drawn?.figure && theme === this.drawn.theme && clock === this.drawn.clock;
+    this.drawn = { figure, theme, clock };
+    this.followsAlpha = index >= 0;
+    if (unchanged) return this.moveMarker(index, alpha);
     const data = themed(figure.data ?? [], theme.text);
     const layout = { uirevision: "kept", ...themed(figure.layout ?? {}, theme.text), ...this.size };
     Object.assign(layout, { template: template(theme), title: undefined });
@@ -78,15 +83,21 @@ export default class Figure {
       for (const trace of data) trace.x = trace.meta?.seconds ?? trace.x;
       layout.xaxis = { ...layout.xaxis, title: { text: "seconds" }, uirevision: "seconds", range: undefined };
     }
-    const marker = layout.shapes?.find((shape) => shape.name === "alpha");
-    this.followsAlpha = Boolean(marker);
-    if (marker && alpha !== null) Object.assign(marker, { x0: alpha, x1: alpha, visible: true });
+    if (this.followsAlpha && alpha !== null) Object.assign(layout.shapes[index], { x0: alpha, x1: alpha, visible: true });
     if (matchMedia("(pointer: coarse)").matches && !layout.scene) layout.dragmode ??= false; // Let a finger scroll.
     this.keepCameras(layout);
     const first = !this.plot.layout;
     await Plotly.react(this.plot, data, layout, CONFIG);
     if (first) this.listen();
     this.plot.classList.toggle("pot-sets-alpha", this.followsAlpha);
+  }
+
+  async moveMarker(index, alpha) {
+    if (index < 0 || alpha === null) return;
+    await new Promise((resolve) => setTimeout(resolve, 40)); // The dragged picture is painted first.
+    if (!this.plot.layout) return;
+    const shape = `shapes[${index}]`;
+    await Plotly.relayout(this.plot, { [`${shape}.x0`]: alpha, [`${shape}.x1`]: alpha, [`${shape}.visible`]: true });
   }
 
   keepCameras(layout) {
