@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from potcore import METHODS, Result, mass_curve, solve
+from potcore import METHODS, Result, solve
 from potcore.arrays import Array
 from potcore.color import ColorPair, Palette, extract_palette, shrink
 from potcore.color.pixels import Pixels
+from potcore.curve import mass_curve_steps
 from potcore.io import Picture, encode_image
 from potcore.plots.color import DIFFERENCE_GAIN, difference_picture, moved_picture
 from potcore.plots.color_page import color_page
@@ -169,7 +170,8 @@ def alpha_frames(cancel: threading.Event, scene: Scene) -> Frames:
     """The curve, the filmstrip, and the optimal picture at each of the curve's alphas, the filmstrip's first."""
     yield Frame({"target": image(cached(_preview_url, scene.target, _PASSING), title="Target")})
     pair = scene.pair
-    curve = mass_curve(pair.r, pair.c, pair.cost, cancel=cancel)
+    for curve in mass_curve_steps(pair.r, pair.c, pair.cost, cancel=cancel):
+        yield Frame(label="solving ahead", progress=float(curve.alphas[-1]))
     yield Frame({"curve": mass_curve_figure(curve)})
     steps = range(len(curve.alphas))
     strip, thumbnails = steps[::5], []
