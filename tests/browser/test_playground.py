@@ -19,7 +19,7 @@ def choose(app, label, option):
 
 
 def test_edited_modes_and_alpha_survive_a_copied_link(new_app):
-    first = new_app().open("playground?epsilon=0.01")
+    first = new_app().open("playground?epsilon=0.3")
     first.wait("main")
     assert [trace["name"] for trace in first.traces("main", "gap")][:2] == ["APDAGD", "Feasible Sinkhorn"]
     before = first.traces("main", "view")
@@ -62,7 +62,7 @@ def test_own_numbers_typed_and_uploaded(app, tmp_path):
 
 def test_an_uploaded_image_and_point_sets(app, tmp_path):
     Image.fromarray(np.tile(np.arange(200, dtype=np.uint8), (120, 1))).save(tmp_path / "ramp.png")
-    app.open("playground?problem=Gray+images&epsilon=0.01&variant=both&algorithms=Bregman+projections")
+    app.open("playground?problem=Gray+images&epsilon=0.1&variant=both&algorithms=Bregman+projections")
     app.wait("main")
     of_the_sample = caption(app).inner_text()
     app.upload("Own source", tmp_path / "ramp.png")

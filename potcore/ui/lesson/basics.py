@@ -9,7 +9,7 @@ from potcore.infeasibility import Leak, bakeries
 from potcore.infeasibility.steps import best_extended_plan, excess_of
 from potcore.plots.lesson import flow_figure, percent
 from potcore.ui.jobs import Frame, Frames
-from potcore.ui.lesson.panels import BAKERIES, CAFES, cost_ledger, extended_ledger, kg, plan_ledger, readout, tile
+from potcore.ui.lesson.panels import BAKERIES, CAFES, ZERO, cost_ledger, extended_ledger, kg, plan_ledger, readout, tile
 from potcore.ui.panels import Content
 
 _DRAGGED = np.linspace(0, 1, 101)
@@ -22,10 +22,11 @@ def score(leak: Leak, unit: str) -> Content:
         return f"{value:.2f} {unit}" if unit else f"{value:.4f}"
 
     verdict = "no excess here" if leak.feasible else f"{percent(leak.share(leak.excess))} too much"
+    violation = leak.repaired_violation
     return readout(
         tile("Asked to move", mass(leak.asked)),
         tile("Sinkhorn with the old rounding", mass(leak.moved), verdict, good=leak.feasible),
-        tile("With Round-POT", mass(leak.repaired_moved), f"violation {leak.repaired_violation:.1g}", good=True),
+        tile("With Round-POT", mass(leak.repaired_moved), f"violation {violation:.1g}", good=violation <= ZERO),
     )
 
 

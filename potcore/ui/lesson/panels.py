@@ -55,7 +55,7 @@ def cost_ledger(title: str, r: Array, c: Array, cost: Array) -> Content:
         _mark_dummies(cells, "cost")
         cells[-1][-1] |= {"small": "A"}
     right, below = ([_cell(f"{value:.4g}", "sum", small="kg") for value in weights] for weights in (r, c))
-    return _ledger(title, cells, [("has", right)], [("takes", below)])
+    return _ledger(title, cells, [("has, r", right)], [("takes, c", below)])
 
 
 def plan_ledger(title: str, problem: Problem, plan: Array) -> Content:

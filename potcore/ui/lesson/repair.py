@@ -37,7 +37,7 @@ _STORIES = {
     "shrink": ("Rows and columns shrink together. None is over now.", "No row or column is over."),
 }
 _REMARKS = {
-    "input": "No dummies and no corner, only slacks: p stays of the bakeries' r, and q is unmet of the cafés' c.",
+    "input": "The dummies become slacks, with no corner: p is what the bakeries keep, and q what the cafés go without.",
     "g": "With p and q fixed, exactly {s} kg is left to move. g says how far each row of X must shrink to fit.",
     "h": "h says the same of each column.",
     "missing": "e₁ and e₂ are what the real rows and columns still lack. No dummy takes part.",
@@ -68,7 +68,7 @@ def _readout(problem: Problem, start: Array, plan: Array) -> Content:
         tile(
             name,
             "✓ holds" if error < ZERO else f"✗ {kg(error)}",
-            f"off by {error:.1g}" if error < ZERO else "kg from holding",
+            f"off by {error:.1g}" if error < ZERO else "kg off",
             good=error < ZERO,
         )
         for name, error in zip(names, errors_of(problem, plan), strict=True)
