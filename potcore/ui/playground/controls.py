@@ -21,6 +21,7 @@ from potcore.ui.playground.scenes import (
     read_archive,
 )
 from potcore.ui.uploads import input_pair, upload_control
+from potcore.ui.url import set_parameter
 
 _SPARE_MODE = Mode(0.5, 0.05, 0.0)
 MODES = {
@@ -50,7 +51,7 @@ def _mode(name: str) -> Mode:
 
 
 def _keep(widget: str, parameter: str) -> None:
-    st.query_params[parameter] = f"{st.session_state[widget]:g}"
+    set_parameter(parameter, f"{st.session_state[widget]:g}")
 
 
 def mixtures_controls() -> Scene:
