@@ -58,10 +58,20 @@ def _view(target: Array) -> dict[str, Any]:
     return {"scene": {**axes, **shape, "camera": camera, "dragmode": "orbit", "hovermode": False}}
 
 
-def cloud_figure(matching: Matching, title: str, *, residual_up_to: float | None = None, links: bool = True) -> Figure:
-    """Both clouds, with unmatched points pale. With `residual_up_to`, the source is colored by its distance."""
+def cloud_figure(
+    matching: Matching, title: str, *, residual_up_to: float | None = None, links: bool = True, apart: bool = False
+) -> Figure:
+    """Both clouds, with unmatched points pale. With `residual_up_to`, the source is colored by its distance.
+
+    `apart` draws the clouds side by side, so that the links between them can be seen.
+    """
     center = np.median(matching.source, axis=0)
     pull = center * min(FARTHEST / max(float(np.linalg.norm(center)), 1e-9) - 1, 0)
+    target_pull = np.zeros(len(center))
+    if apart:
+        target_pull[int(len(center) == 3 and _thinnest_axis(matching.target) == 0)] = 0.85
+        pull = -center - target_pull
+    target = matching.target + target_pull
     source, ours, theirs = matching.source + pull, matching.source_matched, matching.target_matched
     color: dict[str, Any] = {"color": SOURCE}
     if residual_up_to is not None:
@@ -69,17 +79,19 @@ def cloud_figure(matching: Matching, title: str, *, residual_up_to: float | None
         color = {"color": matching.distances[ours], "colorscale": "Viridis", "colorbar": bar}
         color |= {"cmin": 0, "cmax": residual_up_to}
     starts, ends = matching.links
-    lines = np.stack([starts + pull, ends, np.full_like(ends, np.nan)], axis=1).reshape(-1, source.shape[1])
+    lines = np.stack([starts + pull, ends + target_pull, np.full_like(ends, np.nan)], axis=1).reshape(
+        -1, source.shape[1]
+    )
     traces = [
         _dots(source[ours], "source", **color),
-        _dots(matching.target[theirs], "target", color=TARGET),
+        _dots(target[theirs], "target", color=TARGET),
         _dots(source[~ours], "source, unmatched", PALE, color=SOURCE),
-        _dots(matching.target[~theirs], "target, unmatched", PALE, color=TARGET),
+        _dots(target[~theirs], "target, unmatched", PALE, color=TARGET),
     ]
     if links:
         traces.append(_trace(lines, "correspondences", mode="lines", line={"color": INK, "width": 1.5}))
     layout = {
-        "title": {"text": title + (" (the source is drawn closer than it is)" if pull.any() else "")},
+        "title": {"text": title + (" (the source is drawn closer than it is)" if pull.any() and not apart else "")},
         "uirevision": f"{matching.target[0].round(6)}",  # The camera stays until the target changes.
         "margin": dict.fromkeys("lrtb", 0),
         "showlegend": True,
@@ -117,7 +129,7 @@ def pose_change_figure(rounds: Mapping[str, Sequence[Round]], lines: Sequence[di
     layout = {
         "title": {"text": "Pose change, degrees"},
         "xaxis": {"title": {"text": "round"}, "range": [0.5, most + 0.5], "dtick": 1 if most < 9 else None},
-        "yaxis": {"type": "log", "range": [np.log10(least) - 0.3, 1.7], "dtick": 1 if least > 1e-4 else 2},
+        "yaxis": {"type": "log", "range": [np.log10(least) - 0.3, 2.3], "dtick": 1 if least > 1e-4 else 2},
         "showlegend": False,
     }
     return {"data": traces, "layout": layout}

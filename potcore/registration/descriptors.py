@@ -11,12 +11,9 @@ from potcore.registration.sampling import Indices, some
 from potcore.registration.scene import Scan, Scene, for_both
 from potcore.solvers import solve
 
-KEYPOINTS = 700  # of the smaller cloud; the larger gets as many for each unit of area, up to MOST_KEYPOINTS
-MOST_KEYPOINTS = 1800
-SUPPORT = 0.12  # the share of the smaller cloud that a descriptor sees
 RINGS, LEVELS = 4, 7
 WEIGHTS = np.array([1, 1, 1, 0.5])  # of the four histograms; the direction along the surface is the least stable
-MATCH_ALPHA, MATCH_GAMMA, MATCH_ITERATIONS = 0.7, 0.02, 8
+MATCH_ALPHA, MATCH_GAMMA, MATCH_ITERATIONS = 0.4, 0.02, 8
 
 
 @dataclass(frozen=True)
@@ -77,12 +74,15 @@ def _describe(scan: Scan, chosen: Indices, radius: float) -> Keypoints:
     return Keypoints(scan.points[chosen], axes, descriptors / (np.linalg.norm(descriptors, axis=1)[:, None] + 1e-12))
 
 
-def describe(scene: Scene) -> tuple[Keypoints, Keypoints]:
-    """Keypoints of the source and of the target."""
+def describe(scene: Scene, count: int, view: float) -> tuple[Keypoints, Keypoints]:
+    """Keypoints of the source and of the target, equally dense: up to `count` of the smaller cloud.
+
+    `view` is the share of the smaller cloud that a descriptor sees.
+    """
     smaller, larger = sorted((scene.source.points, scene.target.points), key=len)
-    share = min(KEYPOINTS / len(smaller), MOST_KEYPOINTS / len(larger))
+    share = min(count / len(smaller), 2.5 * count / len(larger))
     distances = pdist(smaller[some(len(smaller), 200)])
-    radius = max(float(np.quantile(distances, SUPPORT)) if len(distances) else 0.0, 4 * scene.voxel)
+    radius = max(float(np.quantile(distances, view)) if len(distances) else 0.0, 4 * scene.voxel)
 
     def keypoints(scan: Scan) -> Keypoints:
         return _describe(scan, some(len(scan.points), max(round(share * len(scan.points)), 1)), radius)

@@ -89,7 +89,7 @@ def doubts(result: Registration, candidates: Candidates | None) -> tuple[str, ..
     loose = curve.at(curve.suggested_alpha) > LOOSE_FIT * scene.voxel * scene.scale
     low = curve.suggested_alpha < LOW_OVERLAP
     found = [_units(scene, loose or low)]
-    if found[0] and loose:
+    if found[0]:  # Every other doubt follows from this one.
         return (found[0],)
     if candidates and candidates.mirror_lead > MIRROR_LEAD:
         found.append(

@@ -90,6 +90,7 @@ def transport_loop(
     alpha = 1.0 if settings.balanced or settings.alpha is None else settings.alpha
     progress: Progress | None = None
     rounds: tuple[Round, ...] = ()
+    recent: list[Array] = []
 
     for number in range(1, settings.round_limit + 1):
         if settings.alpha is None and not settings.balanced and (number == 1 or not settings.searches):
@@ -135,7 +136,10 @@ def transport_loop(
         if paper and not settings.polishes:
             settled = np.linalg.norm((pose - previous)[:-1, :-1]) < PAPER_TOLERANCE and number > 1
         else:
-            settled = np.linalg.norm(steps, axis=1).max() < spacing * (0.03 if settings.polishes else 0.003)
+            # An approximate plan makes the pose jitter, so also look at the net motion of several rounds.
+            recent = [*recent[-4:], moved]
+            step, net = (np.linalg.norm(moved + steps - earlier, axis=1).max() for earlier in (moved, recent[0]))
+            settled = step < spacing * (0.03 if settings.polishes else 0.003) or (number >= 5 and net < spacing * 0.05)
         progress = Progress(pose, source, target, spacing, result, rounds, bool(settled))
         yield progress
         if settled:

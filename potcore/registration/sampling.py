@@ -17,7 +17,9 @@ def some(total: int, count: int) -> Indices:
 
 def distinct(points: Array) -> Array:
     """`points` without repeats, such as the thousands of empty returns that a lidar stores at its origin."""
-    ordered = np.lexsort(points.T) if len(points) < 2000 else np.argsort(points[:, 0] + np.pi * points[:, 1:].sum(1))
+    # Equal points have equal sums, and others hardly ever. Sorting these is far quicker than sorting rows.
+    sums = ((points - points[0]) * [1, np.pi, np.e][: points.shape[1]]).sum(axis=1)
+    ordered = np.lexsort(points.T) if len(points) < 2000 else np.argsort(sums)
     fresh = np.r_[True, np.diff(points[ordered], axis=0).any(axis=1)]
     return points[np.sort(np.minimum.reduceat(ordered, np.flatnonzero(fresh)))]
 

@@ -21,7 +21,7 @@ NEIGHBORS = {2: 7, 3: 14}  # voxels that define a normal
 STRAY_NEIGHBORS = 7
 FEW_POINTS = 100  # a cloud with fewer keeps every point
 WIDEST_VOXEL = 0.2  # of the scale
-SPARSE_MESH = 5000  # a mesh with fewer vertices is sampled on its surface
+SPARSE_MESH = 100_000  # a mesh with fewer vertices is sampled on its surface
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,8 @@ def _split_strays(points: Array) -> tuple[Array, Array]:
     tree = _tree(points)
     usual = float(np.median(tree.query(points[some(len(points), 500)], STRAY_NEIGHBORS)[0][:, -1]))
     suspects = np.arange(len(points))
-    if len(points) > DENSE_POINTS // 4:  # Counting is quicker than a search, and clears most points of a dense scan.
+    # Counting is quicker than a search, and clears most points of a dense scan.
+    if len(points) > DENSE_POINTS // 4 and usual > 1e-6:
         cell = voxel_means(points, 2.5 * usual)[1]
         suspects = suspects[np.bincount(cell)[cell] < STRAY_NEIGHBORS]
     distances, neighbors = tree.query(points[suspects], STRAY_NEIGHBORS)
@@ -161,7 +162,8 @@ def prepare(source: Any, target: Any) -> Scene:
     centers = [np.median(sample, axis=0) for sample in samples]
     centered = [sample - center for sample, center in zip(samples, centers, strict=True)]
     ours, theirs = (float(np.quantile(np.linalg.norm(points, axis=1), 0.9)) for points in centered)
-    parts = for_both(lambda points: _split_strays(points / max(ours, theirs)), *centered)
+    # Rounding makes the working frames the same to the bit in any unit, so ties between neighbors break alike.
+    parts = for_both(lambda points: _split_strays((points / max(ours, theirs)).round(10)), *centered)
     count = SEARCH_POINTS[dimension]
     voxel = min(common_voxel_size((parts[0][0], parts[1][0]), smaller=count, larger=3 * count), WIDEST_VOXEL)
     scans = for_both(lambda part: _scan(*part, voxel), *parts)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,20 @@ from potcore.registration.rigid import fit_pairs, make_pose, move, rotate
 from potcore.registration.sampling import Indices, some
 from potcore.registration.scene import Scene
 
-MATCHES = 1000
-SEEDS, CONSENSUS = 200, 12
+
+class Effort(NamedTuple):
+    keypoints: int
+    view: float
+    matches: int
+    candidates: int
+
+
+# The second look, with more and narrower descriptors, is taken only if no pose has a clear lead after the first.
+EFFORTS = (Effort(700, 0.12, 1000, 16), Effort(1300, 0.04, 2000, 40))
+CLEAR_LEAD = 0.6  # the runner-up's share of the best score
+CLIQUE = 12  # matches that join a seed
 SLACK = 1.5  # voxels by which two matches may disagree about a length
-CANDIDATES, FINALISTS = 16, 5
+FINALISTS = 5
 PROBES = 400
 VOTE = 0.1  # the power by which the number of supporting matches enters a score
 
@@ -54,11 +65,11 @@ def _cliques(
     ]
     agree = (np.abs(lengths - _lengths(theirs)) < SLACK * voxel) & (np.abs(cosines[0] - cosines[1]) < 0.3)
     agree = (agree & (lengths > 2 * voxel)).astype(np.float32)
-    seeds = np.unique(np.linspace(0, 1, SEEDS) ** 1.5 * (len(ours) - 1) // 1).astype(np.intp)
+    seeds = np.unique(np.linspace(0, 1, max(len(ours) // 5, 100)) ** 1.5 * (len(ours) - 1) // 1).astype(np.intp)
     shared = agree[seeds] * (agree[seeds] @ agree)
     # Grow a clique from each seed: always add the best-supported match that agrees with all members so far.
     members, weights = [seeds], [np.ones(len(seeds))]
-    for _ in range(CONSENSUS):
+    for _ in range(CLIQUE):
         best = shared.argmax(axis=1)
         members.append(best)
         weights.append(shared.max(axis=1) > 0)
@@ -66,12 +77,12 @@ def _cliques(
     return np.column_stack(members), np.column_stack(weights)
 
 
-def _agreement(poses: Array, ours: Array, theirs: Array, reach: float) -> Array:
-    """(poses, matches): 1 where a pose brings a match together, falling to 0 at `reach`."""
+def _agreement(poses: Array, ours: Array, theirs: Array, voxel: float) -> Array:
+    """(poses, matches): 1 where a pose brings a match together, falling to 0 at 2.5 voxels."""
     motions = poses[:, :-1].astype(np.float32)
     offsets = motions @ np.vstack([ours.T, np.ones(len(ours))], dtype=np.float32)
     offsets -= np.ascontiguousarray(theirs.T, dtype=np.float32)
-    return np.maximum(1 - np.einsum("hdn,hdn->hn", offsets, offsets) / reach**2, 0).astype(float)
+    return np.maximum(1 - np.einsum("hdn,hdn->hn", offsets, offsets) / (2.5 * voxel) ** 2, 0).astype(float)
 
 
 def _axis_poses(scene: Scene) -> Array:
@@ -83,15 +94,15 @@ def _axis_poses(scene: Scene) -> Array:
     return make_pose(rotations, clouds[1].mean(axis=0) - rotations @ clouds[0].mean(axis=0))
 
 
-def _best_distinct(poses: Array, scores: Array, points: Array, apart: float, count: int) -> Indices:
-    """The best `count` poses, passing over any that puts `points` within `apart` of where a better one does."""
-    places = move(poses, points[some(len(points), 16)])
+def _best_distinct(scene: Scene, poses: Array, scores: Array, count: int) -> Indices:
+    """The best `count` poses, passing over any that puts the source within 3 voxels of where a better one does."""
+    places = move(poses, scene.source.points[some(len(scene.source.points), 16)])
     remaining = np.argsort(-scores, kind="stable")
     kept: list[int] = []
     while len(remaining) and len(kept) < count:
         kept.append(remaining[0])
         gaps = ((places[remaining] - places[remaining[0]]) ** 2).sum(axis=2).mean(axis=1)
-        remaining = remaining[gaps > apart**2]
+        remaining = remaining[gaps > (3 * scene.voxel) ** 2]
     return np.array(kept)
 
 
@@ -127,31 +138,41 @@ def _settle(scene: Scene, poses: Array, probes: int, reaches: tuple[float, ...])
     return scene.by_size(poses)[2]
 
 
-def search_poses(scene: Scene, *, transport: bool = True) -> Candidates:
-    """The best few poses of the source on the target. `transport` is passed to `match`."""
-    voxel, points = scene.voxel, scene.source.points
-    source, target = describe(scene)
-    pairs = match(source, target, MATCHES, transport=transport)
+def _propose(scene: Scene, effort: Effort, transport: bool) -> tuple[Array, Array, Array, float]:
+    """Poses from descriptor matches, the source and target points of those matches, and the lead of a reflection."""
+    source, target = describe(scene, effort.keypoints, effort.view)
+    pairs = match(source, target, effort.matches, transport=transport)
     ours, theirs = source.points[pairs[0]], target.points[pairs[1]]
-
-    def support(poses: Array) -> Array:
-        return _agreement(poses, ours, theirs, 2.5 * voxel)
-
-    cliques, filled = _cliques(source, target, pairs, voxel)
+    cliques, filled = _cliques(source, target, pairs, scene.voxel)
     poses = fit_pairs(ours[cliques], theirs[cliques], filled)
-    votes = support(poses).sum(axis=1)
+    votes = _agreement(poses, ours, theirs, scene.voxel).sum(axis=1)
     # Descriptors and lengths are blind to reflection, so the same cliques also tell how well a mirror image fits.
     mirrored = fit_pairs(ours[cliques, ::-1], theirs[cliques], filled)
-    mirror_votes = _agreement(mirrored, ours[:, ::-1], theirs, 2.5 * voxel).sum(axis=1)
-    poses = poses[_best_distinct(poses, votes, points, 3 * voxel, CANDIDATES)]
-    poses = fit_pairs(ours, theirs, support(poses) + 1e-9)
-    as_stored = scene.from_files(np.eye(scene.dimension + 1))
-    poses = np.concatenate([as_stored[None], _axis_poses(scene), poses])
+    mirror_votes = _agreement(mirrored, ours[:, ::-1], theirs, scene.voxel).sum(axis=1)
+    poses = poses[_best_distinct(scene, poses, votes, effort.candidates)]
+    poses = fit_pairs(ours, theirs, _agreement(poses, ours, theirs, scene.voxel) + 1e-9)
+    return poses, ours, theirs, float(mirror_votes.max() / (votes.max() + 1))
 
-    for probes, reaches, count in ((150, (3, 2), FINALISTS), (PROBES, (2, 1.5, 1.5), FINALISTS)):
-        poses = _settle(scene, poses, probes, reaches)
-        scores = pose_scores(scene, poses) * (support(poses).sum(axis=1) + 3) ** VOTE
-        kept = _best_distinct(poses, scores, points, 3 * voxel, count)
-        poses, scores = poses[kept], scores[kept]
-    agreeing = support(poses[:1])[0] > 0
-    return Candidates(poses, scores, (ours[agreeing], theirs[agreeing]), float(mirror_votes.max() / (votes.max() + 1)))
+
+def search_poses(scene: Scene, *, transport: bool = True) -> Candidates:
+    """The best few poses of the source on the target. `transport` is passed to `match`."""
+    poses = np.concatenate([scene.from_files(np.eye(scene.dimension + 1))[None], _axis_poses(scene)])
+    ours = theirs = np.empty((0, scene.dimension))
+    mirror_leads = []
+    for effort in EFFORTS:
+        proposed, more_ours, more_theirs, mirror_lead = _propose(scene, effort, transport)
+        poses, ours, theirs = (
+            np.vstack([poses, proposed]),
+            np.vstack([ours, more_ours]),
+            np.vstack([theirs, more_theirs]),
+        )
+        mirror_leads.append(mirror_lead)
+        for probes, reaches in ((150, (3, 2)), (PROBES, (2, 1.5, 1.5))):
+            poses = _settle(scene, poses, probes, reaches)
+            scores = pose_scores(scene, poses) * (_agreement(poses, ours, theirs, scene.voxel).sum(axis=1) + 3) ** VOTE
+            kept = _best_distinct(scene, poses, scores, FINALISTS)
+            poses, scores = poses[kept], scores[kept]
+        if np.all(scores[1:] < CLEAR_LEAD * scores[0]):
+            break
+    agreeing = _agreement(poses[:1], ours, theirs, scene.voxel)[0] > 0
+    return Candidates(poses, scores, (ours[agreeing], theirs[agreeing]), mirror_leads[0])

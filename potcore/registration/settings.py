@@ -78,4 +78,4 @@ class Settings:
         """Each round starts from the last one's plan, so a slow solver carries on where it stopped."""
         if self.max_iter is not None or self.method == "exact":
             return self.max_iter
-        return 100 if self.variant == "paper" else 1000
+        return 1000

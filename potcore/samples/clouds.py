@@ -49,7 +49,7 @@ def _rabbit() -> Array:
 
 
 def _motorcycle() -> Array:
-    """The foreground of a Middlebury 2014 stereo scan in meters, by the calibration that scikit-image documents."""
+    """A Middlebury 2014 stereo scan without floor and background, in meters by its documented calibration."""
     from skimage.data import stereo_motorcycle
 
     focal_length, center_column, center_row, offset, baseline = 994.978, 311.193, 254.877, 31.086, 0.193001
@@ -57,7 +57,10 @@ def _motorcycle() -> Array:
     rows, columns = np.nonzero(np.isfinite(disparity))
     depth = focal_length * baseline / (disparity[rows, columns].astype(float) + offset)
     points = np.column_stack([columns - center_column, np.full(len(rows), focal_length), center_row - rows])
-    return (points * (depth / focal_length)[:, None])[depth < 3.0]
+    points *= (depth / focal_length)[:, None]
+    floor = points[rows >= len(disparity) - 20]
+    plane = np.linalg.lstsq(floor, np.ones(len(floor)))[0]
+    return points[(depth < 3.0) & (np.abs(points @ plane - 1) > 0.02 * np.linalg.norm(plane))]
 
 
 def _horse() -> Array:

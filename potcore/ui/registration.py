@@ -30,9 +30,9 @@ class View:
     by_residual: bool
     links: bool
 
-    def figure(self, clouds: Clouds, matching: Matching, title: str) -> Figure:
+    def figure(self, clouds: Clouds, matching: Matching, title: str, *, apart: bool = False) -> Figure:
         top = 1.5 * clouds.scene.voxel * clouds.scene.scale if self.by_residual else None
-        return cloud_figure(matching, title, residual_up_to=top, links=self.links)
+        return cloud_figure(matching, title, residual_up_to=top, links=self.links, apart=apart)
 
 
 def _search(clouds: Clouds) -> Candidates:
@@ -83,8 +83,8 @@ def _plots(entries: Sequence[Entry]) -> dict[str, Figure]:
 
 def _search_frames(clouds: Clouds, given: Matcher, view: View) -> Iterator[Frame]:
     candidates = cached(_search, clouds)
-    title = f"Search: {len(candidates.matches[0])} descriptor matches agree on one motion"
-    yield Frame({"clouds": view.figure(clouds, given.unmatched(candidates.matches), title)}, "search")
+    title = f"Search: {len(candidates.matches[0])} descriptor matches agree on one motion (clouds drawn apart)"
+    yield Frame({"clouds": view.figure(clouds, given.unmatched(candidates.matches), title, apart=True)}, "search")
     figure = view.figure(clouds, Matcher(clouds.scene, candidates.poses[0]).unmatched(), "Search: the best pose")
     yield Frame({"clouds": figure}, "search")
 

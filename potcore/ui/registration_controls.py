@@ -72,7 +72,7 @@ def _columns_control(side: str, upload: Input) -> Input:
 def clouds_control() -> tuple[Clouds, Array | None]:
     """The sample, or the visitor's files once both are there, and a starting pose for those."""
     with st.container(gap="xxsmall"):
-        with st.container(horizontal=True, vertical_alignment="top"):
+        with toolbar():
             choices = st.container(horizontal=True, vertical_alignment="bottom", width="content")
             uploads = {}
             for side in ("source", "target"):
@@ -80,9 +80,7 @@ def clouds_control() -> tuple[Clouds, Array | None]:
                     uploads[side] = upload_control(
                         f"cloud-{side}", f"Own {side}", read=read_cloud, extensions=CLOUD_EXTENSIONS
                     )
-            with st.container(width="content"):
-                st.space(22)
-                swapped = st.toggle("Swap", key="swap", help="Move the target onto the source.", bind="query-params")
+            swapped = st.toggle("Swap", key="swap", help="Move the target onto the source.", bind="query-params")
         source, target = uploads.values()
         files, sample, pose = None, (), None
         with choices:

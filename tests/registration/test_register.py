@@ -3,6 +3,7 @@ import threading
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 from scipy.spatial.transform import Rotation
 
 from potcore.errors import InputError
@@ -43,13 +44,16 @@ def test_alpha_estimates_the_shared_part():
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_loop_alone_converges_from_nearby_with_any_method(method):
-    result = register(NEAR.source, NEAR.target, alpha=1, method=method, start="identity", points=150, max_rounds=20)
-    assert degrees_off(result, NEAR) < 5
+    target = NEAR.target[:90]
+    source = move(invert(NEAR.transform), target[target[:, 0] > 0])
+    result = register(source, target, alpha=1, method=method, start="identity", max_rounds=20)
+    assert angle_between(result.transform, NEAR.transform) < 1
     assert result.solve.method == method
     assert [stage.name for stage in result.stages] == ["start", "transport"]
 
 
-def test_ordinary_transport_misplaces_a_crop():
+def test_ordinary_transport_misplaces_a_crop_that_partial_transport_places():
+    assert degrees_off(register(NEAR.source, NEAR.target, start="identity"), NEAR) < 5
     result = register(NEAR.source, NEAR.target, balanced=True, start="identity", points=80)
     assert result.solve.plan.sum() == pytest.approx(1)
     assert pose_error(result.transform, NEAR.transform, NEAR.source, NEAR.target)[1] > 0.05
@@ -57,9 +61,20 @@ def test_ordinary_transport_misplaces_a_crop():
 
 def test_the_paper_variant_anneals_gamma():
     steps = registration_steps(prepare(NEAR.source, NEAR.target), Settings(alpha=1, variant="paper", start="identity"))
-    _, first, second = next(steps), next(steps), next(steps)
-    assert second.solve.gamma / first.solve.gamma == pytest.approx(0.99, abs=0.2)
-    assert first.solve.gamma > 0.02
+    start, first, second = next(steps), next(steps), next(steps)
+
+    def gamma_in_working_units(before, after):
+        squares = cdist(move(before.pose, after.loop.source), after.loop.target, "sqeuclidean")
+        return after.solve.gamma * squares.max()
+
+    assert gamma_in_working_units(first, second) / gamma_in_working_units(start, first) == pytest.approx(0.99)
+
+
+def test_a_wrong_alpha_does_not_spoil_a_searched_pose():
+    pair = cloud_pair(points=1500, keep=0.6, keep_target=0.6, rotation=100, seed=2)
+    result = register(pair.source, pair.target, alpha=1)
+    assert degrees_off(result, pair) < 1
+    assert "pulled the source off" in result.warnings[-1]
 
 
 def test_a_starting_pose_leads_the_loop_to_a_pose_it_cannot_reach_alone():
