@@ -37,7 +37,8 @@ common = Settings(alpha=chosen_alpha(), epsilon=epsilon, start=begin, polish=pol
 runs = [replace(common, method=method, variant=variant) for method in methods]
 runs += [replace(common, balanced=True, polish=False)] * ordinary
 run = start("race", race_frames, clouds, runs, view)
-ahead = start("ahead", alpha_frames, clouds, Settings(start=begin), view)
+# A searched pose depends on neither alpha nor the solver, so its curve is computed once.
+ahead = start("ahead", alpha_frames, clouds, Settings(max_rounds=0) if common.searches else runs[0], view)
 outcome = run.result
 
 with alpha_slot:

@@ -46,7 +46,8 @@ def residual_curve(scene: Scene, pose: Array) -> ResidualCurve:
     The floor, a share of the voxel, keeps a few perfect matches from winning.
     """
     smaller, larger, pose = scene.by_size(pose)
-    points = smaller.points[some(len(smaller.points), CURVE_POINTS)]
+    one_per_voxel = np.unique(smaller.voxel_of, return_index=True)[1]
+    points = smaller.dense[one_per_voxel[some(len(one_per_voxel), CURVE_POINTS)]]
     distances = np.sort(larger.tree.query(move(pose, points), eps=0.1)[0])
     counts = np.arange(1, len(distances) + 1)
     alphas, squares = counts / len(distances), np.cumsum(distances**2) / counts

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -124,11 +124,10 @@ def race_frames(cancel: threading.Event, clouds: Clouds, runs: Sequence[Settings
     return outcome
 
 
-def alpha_frames(cancel: threading.Event, clouds: Clouds, start: Settings, view: View) -> Frames:
-    """The residual curve, and the matched points at each alpha, at the pose that an estimated alpha leads to."""
-    for state in _steps(clouds, replace(start, max_rounds=0) if start.searches else start, cancel=cancel):
+def alpha_frames(cancel: threading.Event, clouds: Clouds, settings: Settings, view: View) -> Frames:
+    """The residual curve, and the matched points at each alpha, at the pose that `settings` lead to."""
+    for state in _steps(clouds, settings, cancel=cancel):
         yield Frame(label=state.stages[-1].name)
     yield Frame({"curve": residual_figure(state.curve)})
     for alpha, matching in zip(DRAG_ALPHAS, Matcher(clouds.scene, state.pose).by_distance(DRAG_ALPHAS), strict=True):
         yield Frame({"clouds": view.figure(clouds, matching, f"The points matched at α = {alpha:.2f}")}, alpha=alpha)
-    return state.alpha

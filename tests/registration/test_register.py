@@ -104,6 +104,7 @@ def test_a_shuffled_copy_is_recovered_exactly(count):
     points = np.random.default_rng(count).random((count, 3))
     result = register(points[::-1].tolist(), move(TURN, points))
     np.testing.assert_allclose(result.transform, TURN, atol=1e-6)
+    assert result.residual < 1e-6
 
 
 def test_a_mesh_with_few_vertices_is_sampled_on_its_surface():
