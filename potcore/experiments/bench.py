@@ -1,5 +1,6 @@
 """Runs an experiment: its solves, their limits and clocks, its progress, and cancelling."""
 
+import sys
 import time
 from collections.abc import Callable, Generator, Iterator
 from threading import Event
@@ -81,7 +82,7 @@ class Bench:
             if watch:
                 watch(result)
             yield
-        if result.status == Status.TIME_LIMIT or (result.status == Status.MAX_ITER and "max_iter" not in options):
+        if result.status == Status.TIME_LIMIT:
             self.cut_short.append(f"{METHODS[method].label} at ε = {result.epsilon:g} on {problem.shape[0]:,} bins")
         self.done = done + 1
         return result
@@ -129,4 +130,6 @@ class Bench:
         return result.iterations, result.seconds * processor / wall
 
     def _options(self, options: dict[str, Any]) -> dict[str, Any]:
-        return {"variant": "paper", "time_limit": SOLVE_SECONDS.value, "cancel": self.cancel} | options
+        # Time alone bounds a solve: a cap on iterations would fall hardest on the method with the cheapest ones.
+        limits = {"max_iter": sys.maxsize, "time_limit": SOLVE_SECONDS.value, "cancel": self.cancel}
+        return {"variant": "paper", **limits, **options}

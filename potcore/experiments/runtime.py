@@ -29,7 +29,7 @@ def judge_time(apdagd: Sequence[float], sinkhorn: Sequence[float]) -> Finding:
 def judge_iteration(apdagd: float, sinkhorn: float) -> Finding:
     """From the seconds of one iteration."""
     measured = f"{apdagd * 1e6:.0f} µs against {sinkhorn * 1e6:.0f} µs, a ratio of {apdagd / sinkhorn:.2f}."
-    return Finding(measured, apdagd < sinkhorn)
+    return Finding(measured, bool(apdagd < sinkhorn))
 
 
 def _steps(bench: Bench) -> Steps:
