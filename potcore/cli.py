@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import json
+import os
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -27,6 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             return _dispatch(argv)
         finally:
+            sys.stdout.flush()
             progress("")
     except InputError as error:
         print(f"pot-explorer: {' '.join(str(error).split())}", file=sys.stderr)
@@ -34,6 +36,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         print("pot-explorer: this input needs more memory than the machine has; use a smaller one.", file=sys.stderr)
         return 2
+    except BrokenPipeError:  # The reader has seen enough. Keep Python from flushing to it again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except KeyboardInterrupt:
         return 130
 

@@ -31,13 +31,13 @@ class APDAGD(EntropicSolver):
     """
 
     def prepare(self) -> None:
-        self.kernel = Kernel(self.problem.cost, self.problem.c, truncate=self.settings.tuned)
         self.m = self.problem.shape[0]
 
     def restart(self, duals: Duals) -> None:
         r, c, mass = self.smoothed()
         self.b = np.concatenate([r, c, [mass]])
         tuned = self.settings.tuned
+        self.kernel = Kernel(self.problem.cost, c, truncate=tuned)
         self.stays = max(r.sum() - mass, 1e-12), max(c.sum() - mass, 1e-12)
         self.eta = np.zeros(len(self.b))
         if tuned or self.settings.start:

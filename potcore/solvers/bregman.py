@@ -19,8 +19,7 @@ class Bregman(EntropicSolver):
     """
 
     def prepare(self) -> None:
-        cost = self.problem.cost.astype(self.working_precision(), copy=False)
-        self.kernel = Kernel(cost, self.problem.c, truncate=self.settings.tuned)
+        self.cost = self.problem.cost.astype(self.working_precision(), copy=False)
 
     def restart(self, duals: Duals) -> None:
         gamma, problem = self.gamma, self.problem
@@ -30,6 +29,7 @@ class Bregman(EntropicSolver):
         else:
             self.r, self.c, self.mass = problem.r, problem.c, problem.mass
             self.row_prior, self.column_prior = np.zeros(len(self.r)), np.zeros(len(self.c))
+        self.kernel = Kernel(self.cost, self.c, truncate=self.settings.tuned)
         self.v = self.kernel.absorb(self.column_prior - np.maximum(duals.z, 0), gamma)
         self.Kv = self.kernel.times(self.v)
         potential = self.row_prior - np.maximum(duals.y, 0)
@@ -92,4 +92,6 @@ def _mass_factor(offered: Array, marginal: Array, mass: float) -> float:
     order = (marginal / (offered + TINY)).argsort()
     capped = marginal[order].cumsum() - marginal[order]
     uncapped = offered[order[::-1]].cumsum()[::-1]
-    return min(max(float(((mass - capped) / (uncapped + TINY)).max()), 1e-30), 1e30)
+    factor = float(((mass - capped) / (uncapped + TINY)).max())
+    # A truncated kernel may have no route for the last of the mass. A leap would overshoot the routes it left out.
+    return min(max(factor, 1e-30), 100.0)

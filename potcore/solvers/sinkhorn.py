@@ -26,9 +26,8 @@ class Sinkhorn(EntropicSolver):
 
     def prepare(self) -> None:
         self.dummy_cost = self.settings.dummy_cost or self.default_dummy_cost()
-        r, c, cost = self.problem.extended(self.dummy_cost, dtype=self.working_precision())
+        r, c, self.cost = self.problem.extended(self.dummy_cost, dtype=self.working_precision())
         self.extended_marginals = r, c
-        self.kernel = Kernel(cost, c, truncate=self.settings.tuned)
 
     def restart(self, duals: Duals) -> None:
         if self.settings.tuned:
@@ -36,6 +35,7 @@ class Sinkhorn(EntropicSolver):
         else:
             r, c = (smooth(marginal, self.share) for marginal in self.extended_marginals)
         self.r, self.c = np.maximum(r, 1e-30), np.maximum(c, 1e-30)
+        self.kernel = Kernel(self.cost, self.c, truncate=self.settings.tuned)
         potential = np.append(-duals.z - duals.t, 0.0)
         if self.settings.tuned or self.settings.start:
             potential[:-1] += self.gamma * np.log(self.c[:-1])

@@ -130,3 +130,14 @@ def test_large_kernels_are_certified_against_the_full_cost(method, epsilon, is_s
     assert result.lower_bound <= optimum <= result.cost <= optimum + epsilon
     assert problem.violation(result.plan) <= 1e-12
     assert np.vdot(result.plan, problem.cost) == pytest.approx(result.cost, abs=1e-13)
+
+
+@pytest.mark.parametrize("method", ["sinkhorn", "bregman"])
+def test_a_truncated_kernel_finds_the_dear_routes_that_alpha_1_needs(method):
+    rng = np.random.default_rng(0)
+    cost = np.minimum(50 * squared_distances(rng.random((450, 3)), rng.random((500, 3))), 1)
+    r, c = rng.random(450) ** 8, rng.random(500)
+    problem = Problem(r / r.sum(), c / c.sum(), cost, alpha=1)
+    result = solve(problem, method, max_iter=1000)
+    assert result.status == "certified"
+    assert result.cost <= solve(problem).cost + 1e-3
