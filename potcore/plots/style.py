@@ -10,7 +10,7 @@ INK = "#31333f"  # The app replaces it with the theme's text color.
 GRAY = "#8a8f98"
 SOURCE = "#3d8fd1"
 TARGET = "#e8833a"
-PALE = 0.25  # The opacity of mass that stays behind.
+PALE = 0.3  # The opacity of mass that stays behind.
 
 # Okabe and Ito's palette for color-blind readers, with a dash pattern for each color.
 _LINES = {

@@ -129,6 +129,16 @@ def test_a_job_ends_with_its_control_its_page_and_its_tab(app, alive):
     until(app, lambda: not names(alive))
 
 
+def test_a_queued_job_says_so_and_its_time_can_be_extended(app):
+    counting, count = app.open("queue").board("counting"), app.panel("counting", "count")
+    expect(counting).to_contain_text("Waiting for a free solver")
+    app.board("hog").get_by_role("button", name="Stop").click()
+    expect(counting).to_contain_text("Paused after")
+    reached = int(count.inner_text())
+    counting.get_by_role("button", name="Run 1 s more").click()
+    until(app, lambda: int(count.inner_text()) > reached + 2)
+
+
 def test_zoom_and_camera_survive_frames_and_reruns(app):
     app.open("endless")
     flat, solid = (app.panel("endless", name).locator(".pot-plot") for name in ("flat", "solid"))

@@ -47,6 +47,17 @@ def endless(cancel, name):
         alive.unlink()
 
 
+def hog(cancel):
+    cancel.wait()
+    yield Frame()
+
+
+def counting(cancel):
+    for number in range(10**6):
+        time.sleep(0.02)
+        yield Frame({"count": text(str(number))})
+
+
 def failing(cancel):
     yield Frame({"words": text("begun")})
     raise InputError("<b>This</b> is **bad** input.")

@@ -53,8 +53,13 @@ def clicks():
     board("failing", ["words"], heights=[40], follow=[start("failing", kit_jobs.failing)])
 
 
+def queue():
+    board("hog", ["nothing"], heights=[40], follow=[start("hog", kit_jobs.hog)])
+    board("counting", ["count"], heights=[40], follow=[start("counting", kit_jobs.counting, budget=1 / 600)])
+
+
 def broken():
     raise RuntimeError("a secret of the server")
 
 
-navigate([st.Page(page, title=page.__name__.title()) for page in (files, race, endless, clicks, broken)])
+navigate([st.Page(page, title=page.__name__.title()) for page in (files, race, endless, clicks, queue, broken)])
