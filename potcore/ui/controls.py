@@ -14,10 +14,6 @@ def _label(method: str) -> str:
     return METHODS[method].label
 
 
-def _summaries() -> str:
-    return "\n\n".join(f"**{method.label}.** {method.summary}" for method in METHODS.values())
-
-
 def methods_control(default: Sequence[str], *, key: str = "algorithms") -> tuple[str, ...]:
     """One or more methods, in the order chosen. With none chosen, the first of `default` runs."""
     chosen = st.multiselect(
@@ -26,19 +22,12 @@ def methods_control(default: Sequence[str], *, key: str = "algorithms") -> tuple
         default,
         format_func=_label,
         key=key,
-        help=_summaries(),
+        help="\n\n".join(f"**{method.label}.** {method.summary}" for method in METHODS.values()),
         placeholder=_label(default[0]),
         wrap=False,
         bind="query-params",
     )
     return tuple(chosen or default[:1])
-
-
-def method_control(default: str, *, key: str = "algorithm") -> str:
-    index = list(METHODS).index(default)
-    return st.selectbox(
-        "Algorithm", list(METHODS), index, format_func=_label, key=key, help=_summaries(), bind="query-params"
-    )
 
 
 def variant_control(default: str = "tuned", *, key: str = "variant", both: bool = True) -> tuple[str, ...]:
