@@ -42,6 +42,17 @@ function themed(value, ink) {
   return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, themed(item, ink)]));
 }
 
+// Each redraw sets the drag mode anew, which starts half a second of camera animation in which drags are ignored.
+function keepDraggable(scene) {
+  if (Object.hasOwn(scene, "updateFx")) return;
+  const update = scene.updateFx.bind(scene);
+  let current;
+  scene.updateFx = (...modes) => {
+    if (modes.join() !== current) update(...modes);
+    current = modes.join();
+  };
+}
+
 export default class Figure {
   constructor(parent, actions) {
     this.actions = actions;
@@ -103,7 +114,9 @@ export default class Figure {
   keepCameras(layout) {
     if (layout.uirevision !== this.plot.layout?.uirevision) return;
     for (const [name, scene] of Object.entries(this.plot._fullLayout)) {
-      if (scene?._scene) layout[name] = { ...layout[name], camera: scene._scene.getCamera() };
+      if (!scene?._scene) continue;
+      layout[name] = { ...layout[name], camera: scene._scene.getCamera() };
+      keepDraggable(scene._scene);
     }
   }
 
