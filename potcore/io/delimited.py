@@ -31,7 +31,8 @@ _FEW_LINES = 200
 
 
 def read_delimited(data: bytes, check: ShapeCheck, *, one_column_expected: bool = False) -> Table:
-    text = decode(data).rstrip("\n")
+    text = decode(data)
+    line_ends = len(text) - len(text := text.rstrip("\n"))
     if '"' in text[:4096]:  # A spreadsheet cell may hold line breaks, and a header often does.
         head = re.sub(r'"[^"]{0,200}"', _on_one_line, text[:4096])
         text = head + text[4096:]
@@ -55,7 +56,7 @@ def read_delimited(data: bytes, check: ShapeCheck, *, one_column_expected: bool 
             grid.learn_mark(_rows(list(enumerate(block_lines, first)), separator))
         _add(block_lines, first, grid, separator)
         first += len(block_lines)
-    return grid.table(first - 1)
+    return grid.table(first - 1 + max(line_ends - 1, 0))
 
 
 def _add(lines: list[str], first: int, grid: Grid, separator: str) -> None:

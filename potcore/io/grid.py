@@ -142,7 +142,7 @@ class Grid:
         if self.totals:
             more = f" and {len(self.totals) - 1} more" if len(self.totals) > 1 else ""
             self.notes.append(f"Skipped the total on line {self.totals[0]}{more}.")
-        blank = last_line - (layout.header[0] if layout.header else layout.start - 1) - self.rows - self.skipped
+        blank = last_line - layout.top - self.rows - self.skipped
         if len(layout.used) == 1 and not self.footer and blank:
             self.notes.append(f"Skipped {blank:,} line{'s' * (blank != 1)} without a value; write 0 for an empty bin.")
         if self.footer:
@@ -161,6 +161,8 @@ class Grid:
             totals = []
         # An empty column is a margin if it has no name and lies outside the others.
         filled = [*layout.used, *np.flatnonzero(~np.isnan(values).all(axis=0)), *np.flatnonzero(names)]
+        if self.rows == 1 and not layout.names and (margin := layout.width - 1 - max(filled) + min(filled)):
+            self.notes.append(f"Skipped {margin} cell{'s' * (margin != 1)} without a value; write 0 for an empty bin.")
         kept = [index for index in range(min(filled), max(filled) + 1) if index not in totals]
         return Table(
             [values[:, index] for index in kept],

@@ -32,6 +32,7 @@ class Layout:
     used: list[int]  # The columns that hold anything.
     is_numbered: bool  # Whether the first column holds only whole numbers.
     start: int  # The first line of data.
+    top: int  # The line after which a blank one may be an empty cell of the data.
     header: Row | None
     names: list[str] | None
     declared: list[Row]  # The lines that give a count of rows.
@@ -81,6 +82,8 @@ class Layout:
         # The header is the last line that fits, unless an earlier one names the axes and this one gives units.
         fitting.sort(key=lambda candidate: names_axes(candidate[1]))
         self.header, self.names = fitting[-1] if fitting else (None, None)
+        has_preamble = first > 0 or any(line < self.start for line, _ in comments)
+        self.top = self.header[0] if self.header else self.start - 1 if has_preamble else 0
         titles = [row for row in above if row is not self.header]
         for line, cells in titles:
             if self.header and line > self.header[0] and any(map(is_number, cells)):

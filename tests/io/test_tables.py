@@ -183,6 +183,14 @@ def test_doubt_names_the_line_and_the_value(read, text, cause):
         read(text.encode())
 
 
+@pytest.mark.parametrize("text", ['""\n1\n2\n', "\n1\n2\n", '1\n2\n""\n', "1\r\n2\r\n\r\n", ",1,2\n", "1;2;\n"])
+def test_an_empty_first_or_last_weight_is_not_skipped_in_silence(text):
+    marginal = read_marginal(text.encode())
+    assert marginal.values.tolist() == [1, 2]
+    assert "write 0 for an empty bin" in marginal.notes[0]
+    assert read_marginal(b"# weights\n\n1\n2\n").notes == read_marginal(b"1,2\n").notes == ()
+
+
 def test_assumptions_are_said():
     notes = read_cost(b"Freight\n;A;B\na;1,5;2\nb;3;4\nTotal;4,5;6\n").notes
     assert notes == (
