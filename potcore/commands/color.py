@@ -18,15 +18,15 @@ from potcore.color import (
     extract_palette,
     transfer_colors,
 )
-from potcore.commands.common import add_solver_options, progress, solver_options
+from potcore.commands.common import add_solver_options, check_outputs, progress, protect, solver_options
 from potcore.errors import InputError
 from potcore.io import IMAGE_EXTENSIONS, Picture, encode_image, encode_table, read_image, write_output
+from potcore.io.export import IMAGE_OUTPUTS
 from potcore.solvers import Record
 
 _DEFAULTS = {"alpha": 1.0, "palette_size": DEFAULT_PALETTE_SIZE, "space": "rgb"}
 _COLOR_OPTIONS = ("alpha", "palette_size", "space", "weights", "rendering", "keep_lightness", "smoothing")
 _EXTRAS = ("cube", "html", "history")
-_FORMATS = ("png", "jpg", "jpeg", "tif", "tiff", "webp", "bmp")
 _OPAQUE_FORMATS = ("jpg", "jpeg", "bmp")
 
 
@@ -43,7 +43,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--keep-lightness", action=BooleanOptionalAction, help="change only hue and saturation")
     parser.add_argument("--smoothing", type=float, help="about 0.1 to 100 (default: chosen for each pair)")
     parser.add_argument("--paper", action="store_true", help="the paper's settings, where no option says otherwise")
-    parser.add_argument("--format", choices=_FORMATS, help="for a folder (default: each source's own, or png)")
+    parser.add_argument(
+        "--format", choices=list(IMAGE_OUTPUTS), help="for a folder (default: each source's own, or png)"
+    )
     parser.add_argument("--cube", type=Path, help="also write the lookup table to this .cube file")
     parser.add_argument("--html", type=Path, help="also write a page with an alpha slider and the plots")
     parser.add_argument("--history", type=Path, metavar="CSV", help="also write the history of the run")
@@ -58,12 +60,12 @@ def run(args: Namespace) -> dict[str, Any]:
 def _recolor_one(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     if args.format:
         raise InputError("--format is for a folder; for one image, the extension of the output sets the format.")
-    if _format(args.output) not in _FORMATS:
-        raise InputError(f"{args.output}: end the output's name in one of .{', .'.join(_FORMATS)}.")
+    if _format(args.output) not in IMAGE_OUTPUTS:
+        raise InputError(f"{args.output}: end the output's name in one of .{', .'.join(IMAGE_OUTPUTS)}.")
     if args.cube and options.get("rendering") == "palette":
         raise InputError("The palette rendering has no lookup table; leave out --cube, or add --rendering smooth.")
     extras = {name: getattr(args, name) for name in _EXTRAS if getattr(args, name)}
-    _protect([args.source, args.target], [args.output, *extras.values()])
+    check_outputs([args.source, args.target], [args.output, *extras.values()])
     source, target = read_image(args.source), read_image(args.target)
     progress(f"recoloring {args.source.name}")
     transfer = transfer_colors(source, target, **options)
@@ -85,14 +87,13 @@ def _recolor_folder(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f"{extras[0]} is for one image, and {args.source} is a folder; name one of its images.")
     try:
         entries = sorted(path for path in args.source.iterdir() if not path.name.startswith("."))
-        readable = {extension.lstrip(".") for extension in IMAGE_EXTENSIONS}
-        sources = [path for path in entries if _format(path) in readable and not path.is_dir()]
+        sources = [path for path in entries if _format(path) in IMAGE_EXTENSIONS and not path.is_dir()]
         if not sources:
             raise InputError(f"{args.source} holds no images; name a folder with images directly in it.")
         if args.output.exists() and args.output.samefile(args.source):
             raise InputError(f"{args.output} is the folder of the sources; choose another for the results.")
         outputs = [args.output / name for name in _output_names(sources, args.format)]
-        _protect([*sources, args.target], outputs)
+        protect([*sources, args.target], outputs)
         target = read_image(args.target)
         palette = extract_palette(target, size=options["palette_size"], space=options["space"])
         transfer_colors(np.zeros((1, 1)), palette, **options)  # A bad option stops here, and not once for each file.
@@ -120,29 +121,15 @@ def _format(path: Path) -> str:
 
 def _output_names(sources: Sequence[Path], format: str | None) -> list[str]:
     """Each source's name, in a format that can be written. Where two would meet, both keep their old extension too."""
-    suffixes = [path.suffix if not format and _format(path) in _FORMATS else f".{format or 'png'}" for path in sources]
+    suffixes = [
+        path.suffix if not format and _format(path) in IMAGE_OUTPUTS else f".{format or 'png'}" for path in sources
+    ]
     names = [path.stem + suffix for path, suffix in zip(sources, suffixes, strict=True)]
     uses = Counter(name.casefold() for name in names)
     return [
         name if uses[name.casefold()] == 1 else path.name + suffix
         for path, suffix, name in zip(sources, suffixes, names, strict=True)
     ]
-
-
-def _protect(inputs: Sequence[Path], outputs: Sequence[Path]) -> None:
-    """Refuse outputs that would replace an input or one another, by whatever link they are reached."""
-
-    def identity(path: Path) -> object:
-        try:
-            return path.stat()[1:3]  # inode and device
-        except OSError:
-            return path.absolute()
-
-    taken = {identity(path): f"the input {path}" for path in inputs}
-    for path in outputs:
-        if identity(path) in taken:
-            raise InputError(f"Writing {path} would replace {taken[identity(path)]}; choose another name.")
-        taken[identity(path)] = "another output"
 
 
 def _save(transfer: ColorTransfer, source: Picture, output: Path) -> dict[str, Any]:

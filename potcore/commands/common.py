@@ -1,10 +1,14 @@
-"""The options and the progress line that the commands share."""
+"""The options, the checks on outputs and the progress line that the commands share."""
 
+import os
 import shutil
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
+from potcore.errors import InputError
 from potcore.solvers import METHODS, VARIANTS
 
 _SOLVER_OPTIONS = ("method", "variant", "epsilon", "max_iter", "time_limit")
@@ -24,6 +28,31 @@ def add_solver_options(parser: ArgumentParser) -> None:
 def solver_options(args: Namespace) -> dict[str, Any]:
     """The options that were given, as keyword arguments."""
     return {name: getattr(args, name) for name in _SOLVER_OPTIONS if getattr(args, name) is not None}
+
+
+def check_outputs(inputs: Sequence[Path], outputs: Sequence[Path | None]) -> None:
+    """Refuse, before any work is done, outputs that have no place to go or would replace another file of the run."""
+    paths = [path for path in outputs if path]
+    for path in paths:
+        if os.path.isdir(path) or not os.path.isdir(path.parent):
+            raise InputError(f"Cannot write {path}; give a file name in a folder that exists.")
+    protect(inputs, paths)
+
+
+def protect(inputs: Sequence[Path], outputs: Sequence[Path]) -> None:
+    """Refuse outputs that would replace an input or one another, by whatever link they are reached."""
+
+    def identity(path: Path) -> object:
+        try:
+            return path.stat()[1:3]  # inode and device
+        except OSError:
+            return os.path.realpath(path)
+
+    taken = {identity(path): f"the input {path}" for path in inputs}
+    for path in outputs:
+        if identity(path) in taken:
+            raise InputError(f"Writing {path} would replace {taken[identity(path)]}; choose another name.")
+        taken[identity(path)] = "another output"
 
 
 def progress(text: str) -> None:

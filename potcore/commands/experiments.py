@@ -4,8 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from potcore.commands.common import progress
-from potcore.errors import InputError
+from potcore.commands.common import check_outputs, progress
 from potcore.experiments import EXPERIMENTS, SIZES, Bench, Report, find_experiment, run_experiment
 from potcore.experiments.markdown import markdown_page
 from potcore.io import write_output
@@ -20,8 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> dict[str, Any]:
     names = [find_experiment(name).name for name in dict.fromkeys(args.names or EXPERIMENTS)]
-    if args.output and (args.output.is_dir() or not args.output.parent.is_dir()):  # Before minutes of work.
-        raise InputError(f"Cannot write {args.output}; give a file name in a folder that exists.")
+    check_outputs([], [args.output])
     reports = [run_experiment(name, size=args.size, seed=args.seed, watch=_show) for name in names]
     if args.output:
         command = ["pot-explorer experiments", *args.names, f"--size {args.size} --seed {args.seed}"]

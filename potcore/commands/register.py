@@ -4,11 +4,12 @@ from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 from typing import Any
 
-from potcore.commands.common import add_solver_options, progress, solver_options
+from potcore.commands.common import add_solver_options, check_outputs, progress, solver_options
 from potcore.errors import InputError
-from potcore.io import encode_cloud, read_cloud, write_output
+from potcore.io import Cloud, encode_cloud, read_cloud, write_output
+from potcore.io.export import CLOUD_FORMATS
 from potcore.registration import Settings, prepare, registration_steps
-from potcore.registration.files import CLOUD_FORMATS, encode_rounds, encode_transform, read_transform
+from potcore.registration.files import encode_rounds, encode_transform, read_transform
 from potcore.registration.settings import STARTS
 
 
@@ -40,17 +41,22 @@ def _start(text: str) -> Any:
         raise InputError(f"--start {text}: {error.strerror}; give search, identity or a file with a matrix.") from None
 
 
+def _read(path: Path, columns: list[str] | None) -> Cloud:
+    """The columns may also come as one word, such as x,y,z, as `inspect` takes them."""
+    return read_cloud(path, columns=columns[0] if columns and len(columns) == 1 else columns)
+
+
 def run(args: Namespace) -> dict[str, Any]:
     if args.output and args.output.suffix.lower()[1:] not in CLOUD_FORMATS:
         raise InputError(f"{args.output}: a cloud is written as {', '.join(CLOUD_FORMATS)}; change the extension.")
+    check_outputs([args.source, args.target], [args.output, args.transform, args.history])
     settings = Settings(
         start=_start(args.start),
         **{name: getattr(args, name) for name in ("alpha", "polish", "balanced", "points", "max_rounds")},
         **solver_options(args),
     )
     progress("reading")
-    source = read_cloud(args.source, columns=args.source_columns)
-    target = read_cloud(args.target, columns=args.target_columns)
+    source, target = _read(args.source, args.source_columns), _read(args.target, args.target_columns)
     for result in registration_steps(prepare(source, target), settings):
         progress(f"{result.stages[-1].name}, round {len(result.rounds)}")
     if args.output:

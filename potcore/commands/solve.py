@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from potcore.commands.common import add_solver_options, progress, solver_options
+from potcore.commands.common import add_solver_options, check_outputs, progress, solver_options
 from potcore.errors import InputError
 from potcore.io import encode_table, read_problem, write_output
 from potcore.solvers import Record, iterate
@@ -28,6 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> dict[str, Any]:
     if args.output and args.output.suffix.lower() not in (".npy", ".csv"):
         raise InputError(f"{args.output}: a plan is written as .npy or .csv; change the extension.")
+    check_outputs([args.problem], [args.output, args.history])
     problem = read_problem(args.problem, alpha=args.alpha, mass=args.mass)
     for result in iterate(problem, gamma=args.gamma, dummy_cost=args.dummy_cost, **solver_options(args)):
         progress(f"iteration {result.iterations:,}: certified gap {result.cost - result.lower_bound:.2e}")

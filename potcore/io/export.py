@@ -17,7 +17,7 @@ from potcore.arrays import finite_array
 from potcore.errors import InputError
 from potcore.io.source import quoted
 
-_IMAGE_FORMATS = {
+IMAGE_OUTPUTS = {
     "png": "PNG",
     "jpg": "JPEG",
     "jpeg": "JPEG",
@@ -26,6 +26,7 @@ _IMAGE_FORMATS = {
     "webp": "WEBP",
     "bmp": "BMP",
 }
+CLOUD_FORMATS = ("ply", "csv", "npy")
 _LONGEST_SIDE = {"JPEG": 65_500, "WEBP": 16_383, "PNG": 1_000_000}
 _PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _ROWS_AT_ONCE = 50_000
@@ -40,7 +41,7 @@ def encode_image(pixels: NDArray, opacity: NDArray | None, format: str) -> bytes
     import tifffile
     from PIL import Image
 
-    kind = _IMAGE_FORMATS[_known(format, _IMAGE_FORMATS, "An image")]
+    kind = IMAGE_OUTPUTS[_known(format, IMAGE_OUTPUTS, "An image")]
     if pixels.ndim != 3 or pixels.shape[2] != 3 or not pixels.size or pixels.dtype not in (np.uint8, np.uint16):
         raise InputError(f"The pixels are {pixels.dtype} of shape {pixels.shape}; give (H, W, 3) uint8 or uint16.")
     if opacity is not None and (opacity.shape != pixels.shape[:2] or opacity.dtype not in (np.uint8, np.uint16)):
@@ -80,7 +81,7 @@ def encode_cloud(points: ArrayLike, colors: NDArray[np.uint8] | None, format: st
 
     An NPY file holds one float64 array, with any colors from 0 to 255 in its last three columns.
     """
-    format = _known(format, ("ply", "csv", "npy"), "A cloud")
+    format = _known(format, CLOUD_FORMATS, "A cloud")
     values = finite_array(points, "points", ndim=2)
     if values.shape[1] not in (2, 3) or (colors is not None and np.shape(colors) != (len(values), 3)):
         raise InputError(f"The points have shape {values.shape}; give (N, 2) or (N, 3), and (N, 3) colors or None.")

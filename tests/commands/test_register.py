@@ -35,7 +35,15 @@ def test_writes_the_moved_cloud_and_a_matrix_that_can_start_another_run(capsys, 
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [(["-o", "x.stl"], "extension"), (["--start", "missing"], "missing"), (["--start", "new.txt"], "format 2")],
+    [
+        (["-o", "x.stl"], "extension"),
+        (["--start", "missing"], "missing"),
+        (["--start", "new.txt"], "format 2"),
+        (["--transform", "b.xyz"], "would replace the input"),
+        (["-o", "out.csv", "--history", "out.csv"], "would replace another output"),
+        (["--history", "missing/rounds.csv"], "folder that exists"),
+        (["--source-columns", "x,y"], "source is 2-D"),
+    ],
 )
 def test_bad_options_exit_with_one_line(options, words, capsys, tmp_path):
     (tmp_path / "new.txt").write_text("# pot-explorer transform, format 2\n")
