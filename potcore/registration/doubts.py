@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from potcore.registration.landmarks import tolerance
 from potcore.registration.polish import motion_jacobian
 from potcore.registration.result import Registration
 from potcore.registration.rigid import angle_between, move
 from potcore.registration.sampling import some
-from potcore.registration.scene import Scene
+from potcore.registration.scene import FEW_POINTS, Scene
 from potcore.registration.search import Candidates
 
 LOW_OVERLAP = 0.3
@@ -14,6 +15,7 @@ LOOSE_FIT = 0.9  # voxels of residual
 ALIKE = 0.8  # the runner-up's share of the best score
 MIRROR_LEAD = 1.5
 FREE_MOTION = 0.008  # the weakest motion's share of the strongest one's resistance
+HANDFUL = 20  # points
 UNIT_RATIOS = {
     1000.0: "millimeters and meters",
     100.0: "centimeters and meters",
@@ -72,6 +74,20 @@ def _free_motion(result: Registration) -> str | None:
     return None
 
 
+def _too_few(result: Registration) -> str | None:
+    """A handful of points fixes a pose only by landing on partners among another handful."""
+    scans = result.scene.source, result.scene.target
+    fewest, most = sorted(len(scan.dense) for scan in scans)
+    if fewest >= HANDFUL:
+        return None
+    if most < FEW_POINTS and result.curve.at(result.curve.suggested_alpha) < tolerance(*scans) * result.scene.scale:
+        return None
+    return (
+        f"One cloud has only {fewest} points, so a wrong pose could fit as well. Give more points, or the same "
+        "landmarks in both clouds."
+    )
+
+
 def _rival(candidates: Candidates | None) -> str | None:
     if candidates is None or len(candidates.scores) < 2 or candidates.scores[1] < ALIKE * candidates.scores[0]:
         return None
@@ -104,5 +120,5 @@ def doubts(result: Registration, candidates: Candidates | None) -> tuple[str, ..
             f"Low overlap: only {curve.suggested_alpha:.0%} of the smaller cloud is matched, so a wrong pose could "
             "fit as well. Check by eye, or crop both clouds to what they share."
         )
-    found += [_free_motion(result), _rival(candidates)]
+    found += [_too_few(result), _free_motion(result), _rival(candidates)]
     return tuple(sentence for sentence in found if sentence)

@@ -87,7 +87,7 @@ def registration_steps(
             break
 
     notes: tuple[str, ...] = ()
-    if settings.alpha == 0:
+    if result.given_alpha == 0:
         notes += ("At alpha 0 nothing is transported, so the loop did not move the source.",)
     if settings.polishes:
         pose = result.pose
@@ -96,7 +96,7 @@ def registration_steps(
             pose = before_loop if looped < 0.7 * searched else pose
             if pose is not result.pose and result.given_alpha is not None:
                 notes += (
-                    f"At alpha {result.given_alpha:.2f} the transport loop pulled the source off the pose that the "
+                    f"At alpha {result.given_alpha:.2g} the transport loop pulled the source off the pose that the "
                     "search found, so the polish started from the search's pose. Try the suggested alpha.",
                 )
         yield from reach("polish", polish_pose(scene, pose))

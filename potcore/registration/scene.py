@@ -1,5 +1,6 @@
 """Two clouds made ready for registration: checked, centered, scaled, cleaned and sampled on one voxel size."""
 
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ NEIGHBORS = {2: 7, 3: 14}  # voxels that define a normal
 STRAY_NEIGHBORS = 7
 FEW_POINTS = 100  # a cloud with fewer keeps every point
 WIDEST_VOXEL = 0.2  # of the scale
+WIDEST_RATIO = 1e8  # of the two sizes; beyond it the smaller cloud would round to a point
 SPARSE_MESH = 100_000  # a mesh with fewer vertices is sampled on its surface
 
 
@@ -83,6 +85,8 @@ def for_both(work: Callable[[Any], T], source: Any, target: Any) -> tuple[T, T]:
 
 def cloud_points(cloud: Any, name: str) -> Array:
     """The points of an array, or of what `read_cloud` returns."""
+    if isinstance(cloud, str | bytes | os.PathLike):
+        raise InputError(f"{name} is not an array of points; open a file with read_cloud first.")
     points = finite_array(getattr(cloud, "points", cloud), name, ndim=2)
     if points.shape[1] not in (2, 3):
         raise InputError(f"{name} has shape {points.shape}; give one row for each point, with 2 or 3 columns.")
@@ -162,9 +166,11 @@ def prepare(source: Any, target: Any) -> Scene:
     centers = [np.median(sample, axis=0) for sample in samples]
     centered = [sample - center for sample, center in zip(samples, centers, strict=True)]
     ours, theirs = (float(np.quantile(np.linalg.norm(points, axis=1), 0.9)) for points in centered)
+    if max(ours, theirs) > WIDEST_RATIO * min(ours, theirs):
+        raise InputError(f"The source is {ours / theirs:.2g} times the size of the target; give both in one unit.")
     # Rounding makes the working frames the same to the bit in any unit, so ties between neighbors break alike.
     parts = for_both(lambda points: _split_strays((points / max(ours, theirs)).round(10)), *centered)
     count = SEARCH_POINTS[dimension]
     voxel = min(common_voxel_size((parts[0][0], parts[1][0]), smaller=count, larger=3 * count), WIDEST_VOXEL)
-    scans = for_both(lambda part: _scan(*part, voxel), *parts)
+    scans = for_both(lambda part: _scan(part[0], part[1], voxel), *parts)
     return Scene(*scans, centers[0], centers[1], (ours, theirs), voxel)

@@ -8,10 +8,11 @@ import numpy as np
 
 from potcore.arrays import Array
 from potcore.registration.descriptors import Keypoints, describe, match
+from potcore.registration.landmarks import coincidence, tolerance, triangle_poses
 from potcore.registration.polish import plane_step
 from potcore.registration.rigid import fit_pairs, make_pose, move, rotate
 from potcore.registration.sampling import Indices, some
-from potcore.registration.scene import Scene
+from potcore.registration.scene import FEW_POINTS, Scene
 
 
 class Effort(NamedTuple):
@@ -94,15 +95,15 @@ def _axis_poses(scene: Scene) -> Array:
     return make_pose(rotations, clouds[1].mean(axis=0) - rotations @ clouds[0].mean(axis=0))
 
 
-def _best_distinct(scene: Scene, poses: Array, scores: Array, count: int) -> Indices:
-    """The best `count` poses, passing over any that puts the source within 3 voxels of where a better one does."""
+def _best_distinct(scene: Scene, poses: Array, scores: Array, count: int, unit: float | None = None) -> Indices:
+    """The best `count` poses, passing over any that puts the source within 3 units, or voxels, of a better one."""
     places = move(poses, scene.source.points[some(len(scene.source.points), 16)])
     remaining = np.argsort(-scores, kind="stable")
     kept: list[int] = []
     while len(remaining) and len(kept) < count:
         kept.append(remaining[0])
         gaps = ((places[remaining] - places[remaining[0]]) ** 2).sum(axis=2).mean(axis=1)
-        remaining = remaining[gaps > (3 * scene.voxel) ** 2]
+        remaining = remaining[gaps > (3 * (unit or scene.voxel)) ** 2]
     return np.array(kept)
 
 
@@ -154,9 +155,29 @@ def _propose(scene: Scene, effort: Effort, transport: bool) -> tuple[Array, Arra
     return poses, ours, theirs, float(mirror_votes.max() / (votes.max() + 1))
 
 
+def _landmark_poses(scene: Scene, stored: Array) -> Candidates | None:
+    """For two clouds of few points, the poses that make points coincide, if one does so for half of the smaller."""
+    smaller, larger, stored = scene.by_size(stored)
+    if max(len(smaller.dense), len(larger.dense)) >= FEW_POINTS:
+        return None
+    reach = tolerance(smaller, larger)
+    poses = np.concatenate([stored, triangle_poses(smaller, larger)])
+    fits = coincidence(poses, smaller, larger, reach)
+    poses, scores = scene.by_size(poses)[2], fits.mean(axis=1).round(6)  # The stored pose wins a tie.
+    kept = _best_distinct(scene, poses, scores, FINALISTS, reach)
+    if (fits[kept[0]] > 0.5).sum() < min(len(smaller.dense), max(4, len(smaller.dense) / 2)):
+        return None
+    distances, nearest = scene.target.tree.query(move(poses[kept[0]], scene.source.dense))
+    matches = scene.source.dense[distances < reach], scene.target.dense[nearest[distances < reach]]
+    return Candidates(poses[kept], scores[kept], matches, mirror_lead=0.0)
+
+
 def search_poses(scene: Scene, *, transport: bool = True) -> Candidates:
     """The best few poses of the source on the target. `transport` is passed to `match`."""
-    poses = np.concatenate([scene.from_files(np.eye(scene.dimension + 1))[None], _axis_poses(scene)])
+    stored = scene.from_files(np.eye(scene.dimension + 1))[None]
+    if candidates := _landmark_poses(scene, stored):
+        return candidates
+    poses = np.concatenate([stored, _axis_poses(scene)])
     ours = theirs = np.empty((0, scene.dimension))
     mirror_leads = []
     for effort in EFFORTS:

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from potcore.arrays import fraction, positive_number
 from potcore.errors import InputError
+from potcore.problem import FEASIBILITY_TOLERANCE
 
 STARTS = ("search", "identity")
 MOST_POINTS = 4000
@@ -43,15 +45,17 @@ class Settings:
 
     def __post_init__(self) -> None:
         if self.alpha is not None:
-            object.__setattr__(self, "alpha", fraction(self.alpha, "alpha"))
+            alpha = fraction(self.alpha, "alpha")
+            object.__setattr__(self, "alpha", alpha if alpha > FEASIBILITY_TOLERANCE else 0.0)
+        for name in ("epsilon", "time_limit", "gamma", "dummy_cost"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, positive_number(getattr(self, name), name))
         if isinstance(self.start, str) and self.start not in STARTS:
             raise InputError(f"start is {self.start!r}; give 'search', 'identity' or a transform matrix.")
-        if not 3 <= positive_number(self.points, "points") <= MOST_POINTS:
-            raise InputError(f"points is {self.points}; give 3 to {MOST_POINTS:,}.")
-        if self.max_rounds is not None and not (isinstance(self.max_rounds, int) and self.max_rounds >= 0):
+        if not (isinstance(self.points, int | np.integer) and 3 <= self.points <= MOST_POINTS):
+            raise InputError(f"points is {self.points!r}; give a whole number from 3 to {MOST_POINTS:,}.")
+        if self.max_rounds is not None and not (isinstance(self.max_rounds, int | np.integer) and self.max_rounds >= 0):
             raise InputError(f"max_rounds is {self.max_rounds!r}; give a whole number, 0 or more.")
-        if self.time_limit is not None:
-            positive_number(self.time_limit, "time_limit")
 
     @property
     def searches(self) -> bool:

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from potcore.errors import InputError
 from potcore.io import Cloud, read_cloud
 from potcore.registration import Settings, pose_error, prepare, register, registration_steps
-from potcore.registration.rigid import angle_between, invert, make_pose, move
+from potcore.registration.rigid import angle_between, invert, make_pose, move, rotation_by
 from potcore.samples.clouds import SHAPES, cloud_pair, shape_points
 from potcore.solvers import METHODS
 
@@ -107,6 +107,17 @@ def test_a_shuffled_copy_is_recovered_exactly(count):
     assert result.residual < 1e-6
 
 
+@pytest.mark.parametrize("dimension", [2, 3])
+@pytest.mark.parametrize("count", [4, 6, 12, 20])
+def test_some_landmarks_are_found_among_all(count, dimension):
+    turn = TURN if dimension == 3 else make_pose(rotation_by(np.array([2.0])), np.ones(2))
+    for seed in range(3):
+        points = np.random.default_rng(seed).random((count, dimension))
+        part = points[np.argsort(points[:, 0])[: round(0.7 * count)]]
+        np.testing.assert_allclose(register(part, move(turn, points)).transform, turn, atol=1e-4)
+        np.testing.assert_allclose(register(move(turn, points), part).transform, invert(turn), atol=1e-4)
+
+
 def test_a_mesh_with_few_vertices_is_sampled_on_its_surface():
     corners = np.array([[0, 0, 0], [3, 0, 0], [0.5, 2, 0], [1, 0.4, 1.2]])
     faces = np.array([[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]])
@@ -130,6 +141,7 @@ def doubtful_pairs():
         "score alike": (box[::2], box[1::2]),
         "1000 to 1": (rabbit * 1000, rabbit),
         "mirror": (rabbit * [1, -1, 1], rabbit),
+        "only 4 points": (rabbit, rabbit[::400]),
         "overlap": (rabbit, shape_points("motorcycle")[::100]),
     }
 
@@ -148,6 +160,10 @@ def test_doubtful_pairs_give_a_proper_rotation_and_a_warning(words, clouds):
         (np.ones((50, 4)), {}, "2 or 3 columns"),
         (PAIR.source[:, :2], {}, "2-D"),
         (np.full((5, 3), np.nan), {}, "nan"),
+        ("scan.ply", {}, "read_cloud"),
+        (PAIR.source * 1e-12, {}, "one unit"),
+        (PAIR.source, {"gamma": "small"}, "gamma"),
+        (PAIR.source, {"points": "50"}, "whole number"),
         (PAIR.source, {"alpha": 2}, "alpha"),
         (PAIR.source, {"method": "icp"}, "icp"),
         (PAIR.source, {"start": "anywhere"}, "anywhere"),
@@ -161,8 +177,9 @@ def test_bad_input_names_its_cause(source, options, words):
         register(source, PAIR.target, **options)
 
 
-def test_alpha_zero_leaves_the_loop_idle():
-    result = register(PAIR.source, PAIR.target, alpha=0, start="identity")
+@pytest.mark.parametrize("alpha", [0, 1e-20])
+def test_alpha_zero_leaves_the_loop_idle(alpha):
+    result = register(PAIR.source, PAIR.target, alpha=alpha, start="identity")
     np.testing.assert_allclose(result.transform, np.eye(4), atol=1e-12)
     assert "nothing is transported" in result.warnings[-1]
 
