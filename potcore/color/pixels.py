@@ -20,7 +20,7 @@ def as_picture(image: Any, name: str = "image") -> Picture:
     """What `read_image` returns, a Pillow image, or a gray, gray-and-opacity, RGB or RGBA array, as a Picture."""
     if isinstance(image, Picture):
         return image
-    if isinstance(image, Image.Image) and not image.mode.startswith("I;16"):
+    if isinstance(image, Image.Image) and image.mode[0] not in "IF":  # Converting these would clip them to 8 bits.
         image = image.convert("RGBA" if image.has_transparency_data else "RGB")
     array = _levels(image, name)
     layers = np.atleast_3d(array)

@@ -154,6 +154,12 @@ def test_lists_views_and_pillow_images_give_the_same(source, target):
         assert np.array_equal(transfer_colors(image, target, alpha=0.8, **SMALL).pixels, expected)
 
 
+def test_a_floating_point_pillow_image_is_not_clipped(source, target):
+    gray = source[..., 0] / np.float32(255)
+    first, second = (transfer_colors(image, target, alpha=0.8, **SMALL) for image in (gray, Image.fromarray(gray)))
+    assert np.array_equal(first.pixels, second.pixels)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -164,6 +170,7 @@ def test_lists_views_and_pillow_images_give_the_same(source, target):
         ({"target": np.zeros((2, 2, 4), np.uint8)}, "target is fully transparent"),
         ({"target": np.full((2, 2), np.nan)}, "nan"),
         ({"target": np.full((2, 2), 200.0)}, "floats from 0 to 1"),
+        ({"target": Image.new("I", (2, 2), 40_000)}, "give uint8, uint16"),
         ({"alpha": 1.5}, "alpha"),
         ({"palette_size": 0}, "palette size"),
         ({"space": "hsv"}, "oklab"),
