@@ -89,7 +89,9 @@ def _sample(text: str) -> tuple[list[tuple[int, str]], list[tuple[int, str]]]:
         if comment := _COMMENT.match(line):
             if not numeric or len(lines) < 20:
                 comments.append((number, line[comment.end() : 2000]))
-        elif line.strip(" \t,;") and not re.match(r'(?i)"?sep=."?\W*$', line):
+        elif re.match(r'(?i)"?sep=."?\W*$', line):  # Excel's hint at the separator.
+            comments.append((number, ""))
+        elif line.strip(" \t,;"):
             # A depth image may start with thousands of NaN points, which say nothing about the layout.
             is_void = len(line) < 200 and bool(_NO_VALUES.fullmatch(line))
             voids += is_void

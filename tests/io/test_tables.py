@@ -188,7 +188,11 @@ def test_an_empty_first_or_last_weight_is_not_skipped_in_silence(text):
     marginal = read_marginal(text.encode())
     assert marginal.values.tolist() == [1, 2]
     assert "write 0 for an empty bin" in marginal.notes[0]
-    assert read_marginal(b"# weights\n\n1\n2\n").notes == read_marginal(b"1,2\n").notes == ()
+
+
+@pytest.mark.parametrize("data", [b"# weights\n\n1\n2\n", b"sep=;\n1\n2\n", b"1,2\n"])
+def test_a_whole_marginal_has_no_note(data):
+    assert read_marginal(data).notes == ()
 
 
 def test_assumptions_are_said():
