@@ -40,9 +40,9 @@ def extended_plan(plan: Array, p: Array, q: Array, corner: float = 0.0) -> Array
 def best_extended_plan(problem: Problem, corner: float = 0.0) -> Array:
     """The cheapest plan of the extended problem with `corner` in its corner cell, or as much of it as fits."""
     corner = min(corner, min(problem.r.sum(), problem.c.sum()) - problem.mass)
-    plan = solve(Problem(problem.r, problem.c, problem.cost, mass=problem.mass + corner)).plan
-    p, q = np.maximum(problem.r - plan.sum(axis=1), 0), np.maximum(problem.c - plan.sum(axis=0), 0)
-    return extended_plan(plan, p, q, corner)
+    plan = solve(Problem(problem.r, problem.c, problem.cost, mass=problem.mass + corner)).unrounded
+    plan[-1, -1] = corner
+    return plan
 
 
 def excess_of(problem: Problem, extended: Array) -> float:
