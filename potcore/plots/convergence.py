@@ -13,6 +13,7 @@ from potcore.solvers import Result
 MACHINE_ZERO = 1e-14  # As a share of the total mass: what summing a plan in double precision can leave.
 
 _KEY = {"x": 1, "xanchor": "right", "y": 1.04, "orientation": "h", "font": {"size": 11}}
+_NAMES = {"x": 0, "y": 1, "yanchor": "bottom", "orientation": "h", "font": {"size": 11}}  # Above the curves.
 _MARGIN = {"l": 44, "r": 16, "t": 4, "b": 34}  # The same for both plots, so that their iterations line up.
 _ITERATIONS = {"type": "log", "title": {"text": "iteration"}, "exponentformat": "none"}
 
@@ -56,7 +57,7 @@ def gap_figure(results: Sequence[Result], optimum: float | Sequence[float] | Non
         "annotations": [{"text": "ε", "xref": "paper", "x": 1, "xanchor": "left", "y": accuracy, "showarrow": False}],
         "margin": _MARGIN,
         "showlegend": True,
-        "legend": {"x": 0, "y": 0, "font": {"size": 11}},
+        "legend": _NAMES,
     }
     return {"data": traces, "layout": layout}
 

@@ -9,14 +9,16 @@ from potcore import InputError, Problem, Result, iterate, solve
 from potcore.io import encode_table
 from potcore.limits import Limit
 from potcore.plots.convergence import gap_figure, violation_figure
-from potcore.plots.style import algorithm_line, algorithm_name
+from potcore.plots.style import Figure, algorithm_line, algorithm_name
 from potcore.solvers import METHODS
+from potcore.solvers.entropic import EntropicSolver
 from potcore.ui.jobs import TURN_SECONDS, Frame
 from potcore.ui.panels import Content, table
 
 #: Beyond this many bins a side the network simplex takes seconds and cannot be stopped: the certified gap stands in.
 EXACT_BINS = Limit("POT_EXPLORER_MAX_EXACT_BINS", 1200)
 STRIDE = 1.25  # Each frame is this many times as far along as the last.
+NAMES_IN_A_ROW = 3  # A longer legend would take the room of the curves.
 
 
 class Race:
@@ -73,11 +75,20 @@ class Race:
 
 
 def comparison(results: Sequence[Result], optimum: float | None) -> dict[str, Any]:
-    return {
-        "gap": gap_figure(results, optimum),
-        "violation": violation_figure(results),
-        "verdict": verdict_table(results, optimum),
-    }
+    return convergence_plots(results, optimum) | {"verdict": verdict_table(results, optimum)}
+
+
+def convergence_plots(results: Sequence[Result], optimum: float | Sequence[float] | None) -> dict[str, Figure]:
+    """The panels `gap` and `violation`, for a board whose table shows each algorithm's line."""
+    gap = gap_figure(results, optimum)
+    gap["layout"]["showlegend"] = 1 < len(results) <= NAMES_IN_A_ROW
+    return {"gap": gap, "violation": violation_figure(results)}
+
+
+def annealing_note(results: Sequence[Result]) -> str:
+    tuned = [METHODS[result.method] for result in results if result.variant == "tuned"]
+    anneals = any(method.has_variants and issubclass(method.solver, EntropicSolver) for method in tuned)
+    return "A tuned method lowers its blur, γ, in stages; its curves can jump up where a stage begins." * anneals
 
 
 def verdict_table(results: Sequence[Result], optimum: float | None) -> Content:
@@ -104,7 +115,7 @@ def verdict_table(results: Sequence[Result], optimum: float | None) -> Content:
         rows,
         lines=[algorithm_line(result.method, result.variant) for result in results],
         warn=[not result.feasible for result in results],
-        note=unknown if optimum is None else "",
+        note=f"{unknown * (optimum is None)} {annealing_note(results)}".strip(),
     )
 
 

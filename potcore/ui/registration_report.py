@@ -14,6 +14,7 @@ from potcore.registration.files import encode_rounds, encode_transform
 from potcore.registration.overlap import residual_curve
 from potcore.registration.rigid import angle_between, move
 from potcore.ui.panels import Content, table
+from potcore.ui.race import annealing_note
 from potcore.ui.registration_inputs import Clouds
 
 _STAGES = {
@@ -70,6 +71,7 @@ def standings(clouds: Clouds, entries: Sequence[Entry]) -> Content:
         rows,
         lines=[entry.line for entry in entries],
         warn=[bool(entry.state.solve and not entry.state.solve.feasible) for entry in entries],
+        note=annealing_note([entry.state.solve for entry in entries if entry.state.solve]),
     )
 
 
