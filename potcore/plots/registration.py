@@ -15,7 +15,8 @@ from potcore.registration.sampling import some
 
 ROOM = 4.0  # Half the width of the 3-D scene, in radii of the larger cloud. Fixed, so that the view never jumps.
 FARTHEST = 1.8  # A source farther off than this is drawn at this distance.
-_LEGEND = {"orientation": "h", "x": 0, "y": 0, "yanchor": "bottom", "itemsizing": "constant", "font": {"size": 11}}
+SHORTEST_LINK = 0.04  # In radii. Links shorter than this hide under their points, so the legend leaves them out.
+_LEGEND = {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "itemsizing": "constant", "font": {"size": 11}}
 
 
 def _trace(points: Array, name: str, **style: Any) -> dict[str, Any]:
@@ -48,7 +49,7 @@ def _view(target: Array) -> dict[str, Any]:
     thin = _thinnest_axis(target)
     eye, up = ([1, 0.25, 0.25], [0.25, -1, 0.25], [0.1, -0.2, 1])[thin], [0, thin == 2, thin != 2]
     camera = {
-        "eye": dict(zip("xyz", 3.7 * np.array(eye, dtype=float), strict=True)),
+        "eye": dict(zip("xyz", 3.0 * np.array(eye, dtype=float), strict=True)),
         "up": dict(zip("xyz", map(int, up), strict=True)),
     }
     axes = {
@@ -89,11 +90,14 @@ def cloud_figure(
         _dots(target[~theirs], "target, unmatched", PALE, color=TARGET),
     ]
     if links:
-        traces.append(_trace(lines, "correspondences", mode="lines", line={"color": INK, "width": 1.5}))
+        seen = bool((np.linalg.norm(lines[::3] - lines[1::3], axis=1) > SHORTEST_LINK).sum() > len(starts) / 2)
+        traces.append(
+            _trace(lines, "correspondences", mode="lines", line={"color": INK, "width": 1.5}, showlegend=seen)
+        )
     layout = {
         "title": {"text": title + (" (the source is drawn closer than it is)" if pull.any() and not apart else "")},
         "uirevision": f"{matching.target[0].round(6)}",  # The camera stays until the target changes.
-        "margin": dict.fromkeys("lrtb", 0),
+        "margin": {"l": 0, "r": 0, "t": 0, "b": 30},
         "showlegend": True,
         "legend": _LEGEND,
     }

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from potcore import solve
-from potcore.plots.convergence import gap_figure, violation_figure
 from potcore.plots.registration import cloud_figure, pose_change_figure, residual_figure
 from potcore.plots.style import Figure
 from potcore.registration import Registration, Settings, registration_steps
@@ -17,6 +16,8 @@ from potcore.registration.matching import Matcher, Matching
 from potcore.registration.search import Candidates, search_poses
 from potcore.ui.cache import cached
 from potcore.ui.jobs import TURN_SECONDS, Frame, Frames
+from potcore.ui.panels import text
+from potcore.ui.race import convergence_plots
 from potcore.ui.registration_inputs import Clouds
 from potcore.ui.registration_report import Entry, Outcome, standings
 
@@ -29,10 +30,11 @@ DRAG_ALPHAS = np.linspace(0, 1, 26).tolist()
 class View:
     by_residual: bool
     links: bool
+    apart: bool
 
     def figure(self, clouds: Clouds, matching: Matching, title: str, *, apart: bool = False) -> Figure:
         top = 1.5 * clouds.scene.voxel * clouds.scene.scale if self.by_residual else None
-        return cloud_figure(matching, title, residual_up_to=top, links=self.links, apart=apart)
+        return cloud_figure(matching, title, residual_up_to=top, links=self.links, apart=apart or self.apart)
 
 
 def _search(clouds: Clouds) -> Candidates:
@@ -76,8 +78,9 @@ def _plots(entries: Sequence[Entry]) -> dict[str, Figure]:
     plots = {"pose": pose_change_figure(rounds, [entry.line for entry in entries])}
     partial = [entry for entry in entries if not entry.settings.balanced]
     if results := [entry.state.solve for entry in partial if entry.state.solve]:
-        plots["gap"] = gap_figure(results, [entry.optimum for entry in partial])
-        plots["violation"] = violation_figure(results)
+        plots |= convergence_plots(results, [entry.optimum for entry in partial])
+    else:
+        plots |= {"gap": text("No transport problem to plot.", title="Gap and violation"), "violation": text("")}
     return plots
 
 

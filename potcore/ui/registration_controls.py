@@ -16,7 +16,8 @@ from potcore.ui.controls import seed_control
 from potcore.ui.layout import note, toolbar
 from potcore.ui.registration import View
 from potcore.ui.registration_inputs import Clouds
-from potcore.ui.uploads import Input, upload_control
+from potcore.ui.uploads import Input, swap_button, upload_control
+from potcore.ui.url import set_parameter
 
 SEARCH, LOOP = "Search", "Loop alone"
 DEFAULTS: dict[str, Any] = {
@@ -45,11 +46,13 @@ _CUTS = (  # key, label, least, most, step
 def _apply_preset(preset: dict[str, Any], alpha: float | None) -> None:
     st.session_state.update(preset)
     set_alpha(alpha)
+    set_parameter("swap", None)
 
 
-def _sample_controls() -> tuple[tuple[str, Any], ...]:
+def _sample_controls(swapped: bool) -> tuple[tuple[str, Any], ...]:
     labels = {name: shape.label for name, shape in SHAPES.items()}
-    shape = st.selectbox("Sample", labels, format_func=labels.__getitem__, key="sample", width=170, bind="query-params")
+    title = "Sample, swapped" if swapped else "Sample"
+    shape = st.selectbox(title, labels, format_func=labels.__getitem__, key="sample", width=170, bind="query-params")
     cuts = {}
     with st.popover("Crop, turn, add noise"), st.container(width=300):
         for key, label, least, most, step in _CUTS:
@@ -69,20 +72,22 @@ def _columns_control(side: str, upload: Input) -> Input:
     return upload if len(chosen) < 2 or chosen == tuple(cloud.columns) else upload.with_options(columns=chosen)
 
 
+def _cloud_control(side: str) -> Input | None:
+    with st.container(width="content"):
+        return upload_control(f"cloud-{side}", f"Own {side}", read=read_cloud, extensions=CLOUD_EXTENSIONS)
+
+
 def clouds_control() -> tuple[Clouds, Array | None]:
     """The sample, or the visitor's files once both are there, and a starting pose for those."""
+    swapped = st.query_params.get("swap") == "true"
     with st.container(gap="xxsmall"):
         with toolbar():
             choices = st.container(horizontal=True, vertical_alignment="bottom", width="content")
-            uploads = {}
-            for side in ("source", "target"):
-                with st.container(width="content"):
-                    uploads[side] = upload_control(
-                        f"cloud-{side}", f"Own {side}", read=read_cloud, extensions=CLOUD_EXTENSIONS
-                    )
-            swapped = st.toggle("Swap", key="swap", help="Move the target onto the source.", bind="query-params")
-        source, target = uploads.values()
-        files, sample, pose = None, (), None
+            source = _cloud_control("source")
+            swap_button("cloud", lambda: set_parameter("swap", None if swapped else "true"))
+            target = _cloud_control("target")
+        files, pose = None, None
+        sample: tuple[tuple[str, Any], ...] = ()
         with choices:
             if source and target:
                 with st.popover("Columns and starting pose"), st.container(width=340):
@@ -90,16 +95,16 @@ def clouds_control() -> tuple[Clouds, Array | None]:
                     pose = upload_control("pose", "Starting pose", read=read_transform, extensions=TABLE_EXTENSIONS)
                     note("A 4 × 4 matrix (3 × 3 in 2-D), source onto target. It takes the place of the search.")
             else:
-                sample = _sample_controls()
+                sample = _sample_controls(swapped)
             st.button("The paper's comparison", on_click=_apply_preset, args=(PAPER, 1.0), help=_PAPER_HELP)
         if files:
             read = [
                 f"{file.name}: {len(file.value.points):,} points ({', '.join(file.value.columns)})" for file in files
             ]
-            note(f"Moving {read[swapped]} onto {read[not swapped]}{', from your starting pose' if pose else ''}.")
+            note(f"Moving {read[0]} onto {read[1]}{', from your starting pose' if pose else ''}.")
         elif source or target:
             note(f"Now upload your {'target' if source else 'source'}. Until then the sample runs.")
-    return Clouds(files, sample, swapped), pose.value if pose else None
+    return Clouds(files, sample, swapped and not files), pose.value if pose else None
 
 
 def start_control(pose: Array | None) -> Any:
@@ -136,6 +141,7 @@ def view_controls() -> View:
         return View(
             st.toggle("Color by residual", key="residual", bind="query-params"),
             st.toggle("Correspondence lines", True, key="lines", bind="query-params"),
+            st.toggle("Clouds apart", key="apart", help="Side by side, to see every line.", bind="query-params"),
         )
 
 
@@ -143,7 +149,7 @@ def python_code(clouds: Clouds, settings: Settings) -> str:
     if clouds.files:
         imports = "from potcore import read_cloud, register"
         reads = [f"read_cloud({file.name!r}{_keywords(dict(file.options), ', ')})" for file in clouds.files]
-        lines = [f"source, target = {reads[clouds.swapped]}, {reads[not clouds.swapped]}"]
+        lines = [f"source, target = {', '.join(reads)}"]
     else:
         imports = "from potcore import register\nfrom potcore.samples.clouds import cloud_pair"
         order = "pair.target, pair.source" if clouds.swapped else "pair.source, pair.target"

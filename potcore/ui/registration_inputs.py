@@ -18,7 +18,7 @@ class Clouds:
 
     files: tuple[Input, Input] | None
     sample: tuple[tuple[str, Any], ...]
-    swapped: bool
+    swapped: bool  # Of the sample. Files change places themselves.
 
     @property
     def sample_pair(self) -> CloudPair | None:
@@ -28,7 +28,7 @@ class Clouds:
     def loaded(self) -> tuple[Cloud, Cloud]:
         """The source and the target."""
         if self.files:
-            return self.files[self.swapped].value, self.files[not self.swapped].value
+            return self.files[0].value, self.files[1].value
         pair = cached(_cut, self)
         return Cloud(pair.source), Cloud(pair.target)
 

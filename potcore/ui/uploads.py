@@ -116,10 +116,25 @@ def upload_control(key: str, label: str, *, read: Callable[..., Any], extensions
         with toolbar():
             _upload_button(key, label, read, extensions)
             if slot.upload:
-                note(slot.upload.name)
-                st.button("Remove", key=f"pot-remove-{key}", on_click=remove, type="tertiary")
+                with st.container(horizontal=True, vertical_alignment="center", width="content"):
+                    note(slot.upload.name)
+                    st.button("Remove", key=f"pot-remove-{key}", on_click=remove, type="tertiary")
         _report(slot)
     return slot.upload
+
+
+def swap_button(key: str, swap_samples: Callable[[], None]) -> None:
+    """Exchanges the uploads `<key>-source` and `<key>-target`. Samples are the caller's to exchange."""
+    keys = f"{key}-source", f"{key}-target"
+
+    def swap() -> None:
+        slots = [_slot(name) for name in keys]
+        received = max(slot.received for slot in slots) + 1
+        for name, slot in zip(keys, slots[::-1], strict=True):
+            st.session_state[f"pot-slot-{name}"] = replace(slot, received=received)
+        swap_samples()
+
+    st.button("Swap", key=f"pot-swap-{key}", icon=":material/swap_horiz:", on_click=swap)
 
 
 def input_pair(
@@ -139,10 +154,8 @@ def input_pair(
         for side, default in zip(sides, defaults, strict=True)
     ]
 
-    def swap() -> None:
-        for side, slot, name in zip(sides, slots[::-1], names[::-1], strict=True):
-            received = max(slot.received for slot in slots) + 1
-            st.session_state[f"pot-slot-{key}-{side}"] = replace(slot, received=received)
+    def swap_samples() -> None:
+        for side, name in zip(sides, names[::-1], strict=True):
             set_parameter(side, name)
 
     def choose(side: str, slot: _Slot, name: str) -> None:
@@ -161,7 +174,7 @@ def input_pair(
     with st.container(gap="xxsmall"):
         with toolbar():
             choose("source", slots[0], names[0])
-            st.button("Swap", key=f"pot-swap-{key}", icon=":material/swap_horiz:", on_click=swap)
+            swap_button(key, swap_samples)
             choose("target", slots[1], names[1])
         _report(*slots)
     source, target = (slot.upload or Input(name, load) for slot, name in zip(slots, names, strict=True))

@@ -67,7 +67,8 @@ def test_own_tables_with_a_bad_file_columns_swap_and_a_starting_pose(app, tmp_pa
     np.savetxt(tmp_path / "pose.txt", np.linalg.inv(pair.transform), fmt="%.2f")
     app.upload("Starting pose", tmp_path / "pose.txt")
     app.page.get_by_role("heading", name="Registration").click()
-    app.page.get_by_text("Swap", exact=True).click()
+    app.page.get_by_role("button", name="Swap").click()
+    expect(app.page.get_by_text("Moving whole.csv")).to_be_visible()
     app.wait("main")
     assert saved_transform(app) == pytest.approx(np.linalg.inv(pair.transform), abs=0.005)
     expect(app.panel("stages", "stages")).not_to_contain_text("Search")
@@ -77,11 +78,16 @@ def test_dragging_alpha_shows_the_matches_and_the_papers_comparison_is_one_click
     app.open("registration?sample=Horse+(2-D)")
     app.wait("main")
     matched = sizes(app, "clouds")["source"]
+    expect(app.panel("main", "clouds")).not_to_contain_text("correspondences")  # They are too short to see.
     app.drag_alpha(0.2, release=False)
     expect(app.panel("main", "clouds")).to_contain_text("α = 0.20")
     assert sizes(app, "clouds")["source"] < matched / 2
     app.page.mouse.up()
     app.settle()
+    app.page.get_by_role("button", name="More").first.click()
+    app.page.get_by_text("Clouds apart").click()
+    app.page.get_by_role("heading", name="Registration").click()
+    expect(app.panel("main", "clouds")).to_contain_text("correspondences")
 
     app.page.get_by_role("button", name="The paper's comparison").first.click()
     expect(app.panel("main", "verdict")).to_contain_text("Ordinary OT", timeout=30_000)
