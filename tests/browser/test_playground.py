@@ -66,6 +66,8 @@ def test_an_uploaded_image_and_point_sets(app, tmp_path):
     app.wait("main")
     of_the_sample = caption(app).inner_text()
     app.upload("Own source", tmp_path / "ramp.png")
+    plan = np.loadtxt(io.BytesIO(app.download("Plan (CSV)")), delimiter=",", skiprows=1)
+    assert (np.diff(plan.sum(axis=1).reshape(10, 10)[:, :8]) > 0).all()  # The ramp's, whatever the board still shows.
     expect(caption(app)).not_to_have_text(of_the_sample)
     app.wait("main")
     assert (np.diff(app.traces("main", "view")[0]["z"], axis=1) > 0).all()
