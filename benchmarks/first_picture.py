@@ -31,20 +31,23 @@ def main() -> None:
     with serve() as server, chromium() as browser:
         for name, title in PAGES.items():
             route, elsewhere = ("", "adaptation") if name == "start" else (name, "")
-            linked, clicked = [], []
+            linked, returned, clicked = [], [], []
             for _ in range(1 + repeats):  # The first visit warms the server.
                 app = App(browser, server.url)
                 app.context.add_init_script(_WATCH)
                 linked.append(first_picture(app.open(route)))
+                app.settle()
+                app.page.goto("about:blank")
+                returned.append(first_picture(app.open(route)))
                 first_picture(app.open(elsewhere))
                 app.settle()
                 app.go_to(title)
                 clicked.append(first_picture(app))
                 app.context.close()
-            link, click = statistics.median(linked[1:]), statistics.median(clicked[1:])
-            rows.append([title, f"{link:.2f} s", verdict(link <= TARGET), f"{click:.2f} s", verdict(click <= TARGET)])
-    goal = f"within {TARGET:g} s"
-    print(table(["Page", "From a link, in a browser with an empty cache", goal, "From the navigation bar", goal], rows))
+            medians = [statistics.median(times[1:]) for times in (linked, returned, clicked)]
+            rows.append([title, *(f"{seconds:.2f} s, {verdict(seconds <= TARGET)}" for seconds in medians)])
+    ways = ["from a link, empty browser cache", "from a link, visited before", "from the navigation bar"]
+    print(table([f"first picture within {TARGET:g} s", *ways], rows))
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from potcore.ui.adaptation import comparison_frames
 from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
 from potcore.ui.controls import epsilon_control, seed_control, variant_control
-from potcore.ui.layout import download, header, note, python_for_result, toolbar
+from potcore.ui.layout import download, folded, formula, header, note, python_for_result, toolbar
 from potcore.ui.runs import start
 
 header("Adaptation", "The labeled data has turned. Transport it onto the new data, and train the classifier there.")
@@ -36,18 +36,16 @@ board("main", [" ".join(APPROACHES), "accuracy accuracy scores scores"], heights
 
 download("Accuracies (CSV)", "adaptation.csv", run.result, bytes)
 
-with st.expander("How it works"):
-    st.markdown(
-        "There are 300 source points and 400 target points. **OT** scales both sets to a mass of 1 and moves it all, "
-        "so every target point must be served, outliers too. **Partial** transport gives every point the same mass "
-        "and moves a share α of the source's, so at least a quarter of the target goes unused. "
-        "A source point goes to the mean of the places that its mass is sent to,"
-    )
-    st.latex(r"\hat a_i = \sum_j X_{ij} b_j \Big/ \sum_j X_{ij},")
-    st.markdown(
-        "and counts in training by the share of its mass that it sent. The classifier is a support vector machine "
-        "with a radial basis kernel, scored on 20,000 fresh points of the turned moons."
-    )
+folded(
+    "How it works",
+    "There are 300 source points and 400 target points. **OT** scales both sets to a mass of 1 and moves it all, "
+    "so every target point must be served, outliers too. **Partial** transport gives every point the same mass "
+    "and moves a share α of the source's, so at least a quarter of the target goes unused. "
+    "A source point goes to the mean of the places that its mass is sent to,"
+    + formula(r"\hat a_i = \sum_j X_{ij} b_j \Big/ \sum_j X_{ij},")
+    + "and counts in training by the share of its mass that it sent. The classifier is a support vector machine "
+    "with a radial basis kernel, scored on 20,000 fresh points of the turned moons.",
+)
 
 python_for_result(f"""
 from potcore.adaptation import APPROACHES, Setup, compare

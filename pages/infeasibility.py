@@ -6,7 +6,7 @@ from potcore.infeasibility import Setup
 from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
 from potcore.ui.controls import choice, seed_control
-from potcore.ui.layout import header, python_for_result, toolbar
+from potcore.ui.layout import folded, formula, header, python_for_result, toolbar
 from potcore.ui.lesson.basics import dummy_frames, problem_frames, score
 from potcore.ui.lesson.code import leak_code, registration_code
 from potcore.ui.lesson.controls import (
@@ -159,8 +159,7 @@ if part == 6:
     for column, (question, answer) in zip(st.columns(3, border=True), SUMMARY.items(), strict=True):
         column.markdown(f"**{question}** {answer}")
 
-with st.expander("In symbols"):
-    st.latex(symbols)
+folded("In symbols", formula(symbols))
 
 python_for_result(
     registration_code(setup, seed) if aligning else leak_code(setup, palettes=part == 6 or problem != "Bakeries")

@@ -5,8 +5,8 @@ from functools import partial
 
 import streamlit as st
 
+from potcore.io.export import CLOUD_FORMATS
 from potcore.registration import Settings
-from potcore.registration.files import CLOUD_FORMATS
 from potcore.samples.clouds import SHAPES
 from potcore.ui import registration_controls as controls
 from potcore.ui.alpha import chosen_alpha, optional_alpha_control

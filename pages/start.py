@@ -4,7 +4,7 @@ import streamlit as st
 
 from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
-from potcore.ui.layout import header, page, python_for_result, toolbar
+from potcore.ui.layout import folded, formula, header, page, python_for_result, toolbar
 from potcore.ui.runs import start
 from potcore.ui.start import matchings
 
@@ -36,13 +36,13 @@ with st.container(horizontal=True, key="pot-tour"):
             st.page_link(page(name))
             st.caption(sentence)
 
-with st.expander("The problem in symbols"):
-    st.markdown("Given masses $r$ and $c$, a cost $C$, and $s = \\alpha \\min(\\sum r, \\sum c)$, find the plan")
-    st.latex(r"\min_{X \ge 0} \langle C, X \rangle \quad X1 \le r, \quad X^\top 1 \le c, \quad 1^\top X 1 = s.")
-    st.markdown(
-        "The solvers follow Nguyen et al., *On Partial Optimal Transport: Revising the Infeasibility of Sinkhorn "
-        "and Efficient Gradient Methods*, AAAI 2024."
-    )
+folded(
+    "The problem in symbols",
+    "Given masses $r$ and $c$, a cost $C$, and $s = \\alpha \\min(\\sum r, \\sum c)$, find the plan"
+    + formula(r"\min_{X \ge 0} \langle C, X \rangle \quad X1 \le r, \quad X^\top 1 \le c, \quad 1^\top X 1 = s.")
+    + "The solvers follow Nguyen et al., *On Partial Optimal Transport: Revising the Infeasibility of Sinkhorn "
+    "and Efficient Gradient Methods*, AAAI 2024.",
+)
 
 python_for_result(f"""
 import numpy as np

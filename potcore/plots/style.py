@@ -40,7 +40,7 @@ def algorithm_name(method: str, variant: str = "tuned") -> str:
 
 
 def level(y: float, label: str) -> dict[str, Any]:
-    """A shape: a labelled horizontal line across a plot."""
+    """A shape: a labeled horizontal line across a plot."""
     return {
         "type": "line",
         "xref": "paper",

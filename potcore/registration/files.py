@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from potcore.arrays import Array
 from potcore.errors import InputError
 from potcore.io import encode_table, read_cost
-from potcore.io.export import CLOUD_FORMATS as CLOUD_FORMATS
 from potcore.registration.loop import Round
 
 TRANSFORM_FORMAT = 1

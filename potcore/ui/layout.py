@@ -63,6 +63,21 @@ def download(label: str, file_name: str, result: Any, build: Callable[[Any], byt
     )
 
 
+def _fold(label: str, draw: Callable[[], object]) -> None:
+    """Draws only once it is unfolded, because the scripts that set code and formulas delay the first picture."""
+    with (fold := st.expander(label, key=f"fold-{label}", on_change="rerun")):
+        if fold.open:
+            draw()
+
+
+def folded(label: str, markdown: str) -> None:
+    _fold(label, lambda: st.markdown(markdown))
+
+
+def formula(latex: str) -> str:
+    """Markdown for a formula on a line of its own."""
+    return f"\n\n$$\n{latex}\n$$\n\n"
+
+
 def python_for_result(code: str) -> None:
-    with st.expander("Python for this result"):
-        st.code(code.strip(), language="python")
+    _fold("Python for this result", lambda: st.code(code.strip(), language="python"))

@@ -14,9 +14,11 @@ from importlib.resources import files
 from pathlib import Path
 
 import streamlit as st
+from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from threadpoolctl import threadpool_limits
 
 from potcore import Problem, solve
@@ -30,11 +32,16 @@ from potcore.ui.wire import encode
 SHELL = Path(__file__).with_name("shell.py")
 
 _PLOTLY = files("plotly") / "package_data" / "plotly.min.js"
+_SCRIPTS = {path.relative_to(STATIC).as_posix(): path for path in STATIC.rglob("*.js")}
 _LONGEST_WAIT = 0.5  # Seconds. A browser has six connections to a host, so none may be held for long.
 
 
+def _prefix() -> str:
+    return "/".join(["", *filter(None, st.get_option("server.baseUrlPath").split("/")), "pot"])
+
+
 def routes() -> list[Route]:
-    prefix = "/".join(["", *filter(None, st.get_option("server.baseUrlPath").split("/")), "pot"])
+    prefix = _prefix()
     return [
         Route(prefix + "/plotly.min.js", _plotly),
         Route(prefix + "/static/{name:path}", _script),
@@ -42,6 +49,24 @@ def routes() -> list[Route]:
         Route(prefix + "/runs/{token}", _frames),
         Route(prefix + "/runs/{token}/{action}", _act, methods=["POST"]),
     ]
+
+
+def preload_scripts(app: ASGIApp) -> ASGIApp:
+    """Middleware that has the browser fetch our scripts while Streamlit starts, not one after another afterwards."""
+    modules = [name for name in _SCRIPTS if name != "loader.js"]  # Streamlit sends that one itself.
+    links = [f"<{_prefix()}/static/{name}>; rel=modulepreload" for name in modules]
+
+    async def with_links(scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_links(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                if headers.get("Content-Type", "").startswith("text/html"):
+                    headers.append("Link", ", ".join(links))
+            await send(message)
+
+        await app(scope, receive, send_with_links)
+
+    return with_links
 
 
 @asynccontextmanager
@@ -65,7 +90,8 @@ def report_error(error: Exception) -> bool:
 
 @functools.cache
 def _zipped_plotly() -> bytes:
-    return gzip.compress(_PLOTLY.read_bytes(), 3)
+    # The comment has Chromium compile all of it on another thread, so that the page can draw meanwhile.
+    return gzip.compress(b"//# allFunctionsCalledOnLoad\n" + _PLOTLY.read_bytes(), 3)
 
 
 def _plotly(request: Request) -> Response:
@@ -76,7 +102,7 @@ def _plotly(request: Request) -> Response:
 
 
 async def _script(request: Request) -> Response:
-    path = {path.relative_to(STATIC).as_posix(): path for path in STATIC.rglob("*.js")}.get(request.path_params["name"])
+    path = _SCRIPTS.get(request.path_params["name"])
     if path is None:
         return Response(status_code=404)
     return FileResponse(path, headers={"Cache-Control": "no-cache"}, media_type="text/javascript")

@@ -79,3 +79,12 @@ def test_behind_nginx_uploads_frames_and_downloads_work(proxy, new_app, tmp_path
     app.upload("Own source", photo)
     app.wait("main")
     assert Image.open(io.BytesIO(app.download("Image (PNG)"))).size == (900, 700)
+
+
+def test_formulas_and_code_appear_when_unfolded(app):
+    app.open("").settle()
+    assert app.page.get_by_test_id("stCode").count() == 0
+    app.page.get_by_text("The problem in symbols").click()
+    expect(app.page.locator(".katex-display")).to_be_visible()
+    app.page.get_by_text("Python for this result").click()
+    expect(app.page.get_by_test_id("stCode")).to_contain_text("potcore")

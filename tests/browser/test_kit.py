@@ -67,8 +67,12 @@ def test_alpha_shows_during_the_drag_and_solves_on_release(app):
     app.context.set_offline(True)
     app.drag_alpha(0.2, release=False)
     expect(caption).to_have_text("ahead at 0.2")
-    marker = app.panel("alpha", "curve").locator(".pot-plot")
-    until(app, lambda: marker.evaluate("plot => plot._fullLayout.shapes[0].x0") == 0.2)
+    marked = """(plot) => {
+        const line = plot.querySelector('.shapelayer path[data-index="0"]').getBoundingClientRect();
+        const axis = plot._fullLayout.xaxis;
+        return axis.p2d(line.left + line.width / 2 - plot.getBoundingClientRect().left - axis._offset);
+    }"""
+    until(app, lambda: abs(app.panel("alpha", "curve").locator(".pot-plot").evaluate(marked) - 0.2) < 0.005)
     assert "alpha" not in app.page.url
     app.context.set_offline(False)
     app.page.mouse.up()

@@ -1,14 +1,9 @@
 // Keeps one view for each key while Streamlit reruns and remounts, and drops it once it has left the page.
 import Alpha from "./alpha.js";
 import Board from "./board.js";
-import { element } from "./dom.js";
 
 const classes = { alpha: Alpha, board: Board };
 const mounted = new Map();
-
-// Plotly is large: fetch it while the first frames are on their way.
-const plotly = new URL("../plotly.min.js", import.meta.url);
-document.head.append(element("link", { rel: "preload", as: "script", href: plotly }));
 
 export function mount({ data, parentElement, setStateValue }) {
   if (!parentElement.isConnected) return;

@@ -41,8 +41,8 @@ export default class Panel {
     const title = content?.title ?? content?.layout?.title;
     this.caption.textContent = this.caption.title = title?.text ?? (typeof title === "string" ? title : "");
     await this.view?.draw(content, this.context);
-    this.root.dataset.drawn = Number(this.root.dataset.drawn ?? 0) + 1;
-    if (!content) delete this.root.dataset.drawn;
+    if (content) this.root.dataset.drawn = Number(this.root.dataset.drawn ?? 0) + 1;
+    else delete this.root.dataset.drawn;
   }
 
   destroy() {

@@ -42,6 +42,14 @@ function themed(value, ink) {
   return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, themed(item, ink)]));
 }
 
+// A first drawing is slow. Figures take turns at it, those on screen first, and each is painted when it is ready.
+const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+let turns = Promise.resolve();
+async function turnOf(plot) {
+  if (plot.getBoundingClientRect().top > innerHeight) await pause(200);
+  await (turns = turns.then(() => pause(0)));
+}
+
 // Each redraw sets the drag mode anew, which starts half a second of camera animation in which drags are ignored.
 function keepDraggable(scene) {
   if (Object.hasOwn(scene, "updateFx")) return;
@@ -81,7 +89,8 @@ export default class Figure {
   }
 
   async draw(figure, { theme, clock, alpha }) {
-    await this.held;
+    await (this.plot.layout ? this.held : turnOf(this.plot));
+    if (this.gone) return;
     const index = figure.layout?.shapes?.findIndex((shape) => shape.name === "alpha") ?? -1;
     const unchanged = figure === this.drawn?.figure && theme === this.drawn.theme && clock === this.drawn.clock;
     this.drawn = { figure, theme, clock };
@@ -103,12 +112,15 @@ export default class Figure {
     this.plot.classList.toggle("pot-sets-alpha", this.followsAlpha);
   }
 
-  async moveMarker(index, alpha) {
-    if (index < 0 || alpha === null) return;
-    await new Promise((resolve) => setTimeout(resolve, 40)); // The dragged picture is painted first.
-    if (!this.plot.layout) return;
-    const shape = `shapes[${index}]`;
-    await Plotly.relayout(this.plot, { [`${shape}.x0`]: alpha, [`${shape}.x1`]: alpha, [`${shape}.visible`]: true });
+  // Slides the drawn line, because a relayout at each move would hold up the dragged picture.
+  moveMarker(index, alpha) {
+    if (index < 0 || alpha === null || !this.plot.layout) return;
+    const { xaxis, shapes } = this.plot._fullLayout;
+    const line = this.plot.querySelector(`.shapelayer path[data-index="${index}"]`);
+    const place = { x0: alpha, x1: alpha, visible: true };
+    if (!line) return Plotly.relayout(this.plot, `shapes[${index}]`, { ...this.plot.layout.shapes[index], ...place });
+    Object.assign(this.plot.layout.shapes[index], place); // For the next zoom or resize.
+    line.setAttribute("transform", `translate(${xaxis.d2p(alpha) - xaxis.d2p(shapes[index].x0)} 0)`);
   }
 
   keepCameras(layout) {
@@ -135,6 +147,7 @@ export default class Figure {
   }
 
   destroy() {
+    this.gone = true;
     this.observer.disconnect();
     Plotly.purge(this.plot);
   }
