@@ -64,6 +64,13 @@ def seed_control(*, key: str = "seed") -> int:
 def choice(label: str, options: Sequence[str], *, key: str) -> str:
     """A row of buttons of which one is always chosen, at first the first. The label is for screen readers only."""
     chosen = st.segmented_control(
-        label, options, default=options[0], required=True, key=key, label_visibility="collapsed", bind="query-params"
+        label,
+        options,
+        default=options[0],
+        required=True,
+        key=key,
+        label_visibility="collapsed",
+        bind="query-params",
+        wrap=True,
     )
     return chosen or options[0]
