@@ -87,6 +87,11 @@ def extend_marginals(r: Array, c: Array, mass: float) -> tuple[Array, Array]:
     return np.append(r, max(c.sum() - mass, 0)), np.append(c, max(r.sum() - mass, 0))
 
 
+def extended_plan(plan: Array, p: Array, q: Array, corner: float = 0.0) -> Array:
+    """The plan of the extended problem, `[[plan, p], [q, corner]]`."""
+    return np.block([[plan, p[:, None]], [q, corner]])
+
+
 def _weights(values: ArrayLike, name: str) -> Array:
     weights = finite_array(values, name, ndim=1)
     if len(weights) > limits.BINS.value:

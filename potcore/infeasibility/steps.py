@@ -7,7 +7,7 @@ import numpy as np
 from potcore.arrays import Array
 from potcore.infeasibility.setup import Setup
 from potcore.plan import Plan
-from potcore.problem import Problem
+from potcore.problem import Problem, extended_plan
 from potcore.rounding import round_ot_steps, round_pot_steps
 from potcore.solvers import solve
 from potcore.solvers.base import smooth
@@ -31,10 +31,6 @@ class Errors(NamedTuple):
     rows: float
     columns: float
     mass: float
-
-
-def extended_plan(plan: Array, p: Array, q: Array, corner: float = 0.0) -> Array:
-    return np.block([[plan, p[:, None]], [q, corner]])
 
 
 def best_extended_plan(problem: Problem, corner: float = 0.0) -> Array:

@@ -48,9 +48,8 @@ class Bregman(EntropicSolver):
         received = v * Ku
         u, v, factor = u * column_factor, v / column_factor, factor * column_factor
         if kernel.has_drifted(v):
-            row_potential = kernel.row_potential(u)
-            v = kernel.reabsorb(v)
-            u, self.v_ceiling = kernel.row_scaling(row_potential), kernel.column_scaling(self.column_prior)
+            u, v = kernel.reabsorb(u, v)
+            self.v_ceiling = kernel.column_scaling(self.column_prior)
         self.v, self.Kv = v, kernel.times(v)
         # Mass: w = mass / (a' K b).
         mass_factor = 1.0 if self.settings.tuned else self.mass / float(u @ self.Kv)

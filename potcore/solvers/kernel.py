@@ -68,9 +68,11 @@ class Kernel:
         ratio = v / self._weights
         return bool(ratio.max() > self._drift or ratio.min() * self._drift < 1)
 
-    def reabsorb(self, v: Array) -> Array:
-        """Absorb v. A scaling that rose on floored entries alone is cut back, so that it cannot overshoot."""
-        return self.absorb(self.column_potential(np.minimum(v, self._weights * np.exp(self._depth))), self.gamma)
+    def reabsorb(self, u: Array, v: Array) -> tuple[Array, Array]:
+        """Absorb v, and return the new u and v. A v that rose on floored entries is cut back, lest it overshoot."""
+        row_potential = self.row_potential(u)
+        v = self.absorb(self.column_potential(np.minimum(v, self._weights * np.exp(self._depth))), self.gamma)
+        return self.row_scaling(row_potential), v
 
     def row_potential(self, u: Array) -> Array:
         return self.f + self.gamma * np.log(u)

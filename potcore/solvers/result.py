@@ -5,12 +5,10 @@ from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from potcore.arrays import Array
 from potcore.certificate import Duals
 from potcore.plan import Iterate, Plan
-from potcore.problem import FEASIBILITY_TOLERANCE, Problem
+from potcore.problem import FEASIBILITY_TOLERANCE, Problem, extended_plan
 from potcore.solvers.reduction import Reduction
 
 
@@ -97,7 +95,7 @@ class Result:
         plan, p, q, corner = self._iterate
         unit = self._reduction.mass_unit
         p, q = self._reduction.restore_vectors(p, q, unit)
-        return np.block([[self._dense(plan), p[:, None]], [q, corner * unit]])
+        return extended_plan(self._dense(plan), p, q, corner * unit)
 
     def verdict(self, optimum: float | None = None) -> str:
         """The result in words. With no `optimum`, the gap is the certified one."""

@@ -50,9 +50,7 @@ class Sinkhorn(EntropicSolver):
         self.v = over_relax(self.v, self.c / Ku, momentum)
         column_error = np.abs(self.v * Ku - self.c).sum()
         if kernel.has_drifted(self.v):
-            row_potential = kernel.row_potential(self.u)
-            self.v = kernel.reabsorb(self.v)
-            self.u = kernel.row_scaling(row_potential)
+            self.u, self.v = kernel.reabsorb(self.u, self.v)
         self.Kv = kernel.times(self.v)
         return bool(np.abs(self.u * self.Kv - self.r).sum() + column_error <= self.tolerance)
 

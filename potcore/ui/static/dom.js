@@ -12,6 +12,8 @@ export function svg(tag, attributes, ...children) {
   return node;
 }
 
+export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
 const ARRAYS = { u1: Uint8Array, i4: Int32Array, f4: Float32Array, f8: Float64Array };
 
 // A NumPy array as Python sent it, flat.

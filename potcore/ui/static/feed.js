@@ -1,6 +1,7 @@
 // Fetches the frames of one run, each once, and its state. `onChange(true)` asks for a rerun of the page.
+import { pause } from "./dom.js";
+
 const IDLE_AND_CONNECTED = '[data-test-script-state="notRunning"][data-test-connection-state="CONNECTED"]';
-const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 export default class Feed {
   constructor(token, onChange) {

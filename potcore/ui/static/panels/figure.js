@@ -1,5 +1,5 @@
 // A Plotly figure, redrawn in place so that zoom and camera stay as the visitor left them.
-import { element } from "../dom.js";
+import { element, pause } from "../dom.js";
 
 await new Promise((onload, onerror) => {
   document.head.append(element("script", { src: new URL("../../plotly.min.js", import.meta.url), onload, onerror }));
@@ -43,7 +43,6 @@ function themed(value, ink) {
 }
 
 // A first drawing is slow. Figures take turns at it, those on screen first, and each is painted when it is ready.
-const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 let turns = Promise.resolve();
 async function turnOf(plot) {
   if (plot.getBoundingClientRect().top > innerHeight) await pause(200);
