@@ -23,7 +23,7 @@ from PIL import Image
 from benchmarks.driver import LOOPBACK, serve
 from benchmarks.harness import table, verdict
 from benchmarks.visitor import Visitor
-from potcore.ui.layout import PAGES
+from potcore.ui.menu import PAGES
 
 ROUTES = ["" if name == "start" else name for name in PAGES]
 TINT_STEP = 6  # Levels of red between one visitor's photo and the next one's.

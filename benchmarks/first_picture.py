@@ -5,7 +5,7 @@ import statistics
 
 from benchmarks.driver import App, chromium, serve
 from benchmarks.harness import table, verdict
-from potcore.ui.layout import PAGES
+from potcore.ui.menu import PAGES
 
 TARGET = 2.0
 

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from potcore.adaptation import APPROACHES, Setup
-from potcore.ui.adaptation import comparison_frames
 from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
 from potcore.ui.controls import epsilon_control, seed_control, variant_control
 from potcore.ui.layout import download, folded, formula, header, note, python_for_result, toolbar
 from potcore.ui.runs import start
+from potcore.views.adaptation.jobs import comparison_frames
 
 header("Adaptation", "The labeled data has turned. Transport it onto the new data, and train the classifier there.")
 

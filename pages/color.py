@@ -7,13 +7,13 @@ from potcore.plots.color import palette_figure
 from potcore.samples.images import PHOTOS, load_photo
 from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
-from potcore.ui.color import Outcome, Scene, alpha_frames, race_frames, side_by_side_rows
-from potcore.ui.color_controls import DEFAULTS, PAPER, apply_preset, look_controls, max_iter_control, python_code
 from potcore.ui.controls import epsilon_control, methods_control, variant_control
 from potcore.ui.layout import download, header, note, python_for_result, toolbar
 from potcore.ui.race import Race
 from potcore.ui.runs import start
 from potcore.ui.uploads import input_pair
+from potcore.views.color.controls import DEFAULTS, PAPER, apply_preset, look_controls, max_iter_control, python_code
+from potcore.views.color.jobs import Outcome, Scene, alpha_frames, race_frames, side_by_side_rows
 
 header("Color transfer", "The share α of the source's colors moves to the target's, cheapest first. The rest stays.")
 

@@ -6,9 +6,9 @@ from potcore.experiments import EXPERIMENTS, SIZES
 from potcore.experiments.markdown import markdown_section
 from potcore.ui.board import board
 from potcore.ui.controls import seed_control
-from potcore.ui.experiments import STYLE, board_shape, experiment_frames
 from potcore.ui.layout import download, header, note, python_for_result, toolbar
 from potcore.ui.runs import start
+from potcore.views.experiments.jobs import STYLE, board_shape, experiment_frames
 
 st.html(STYLE)
 header("Experiments", "The paper's experiments, run here and now. Each verdict is a stated rule applied to the run.")

@@ -7,9 +7,10 @@ from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
 from potcore.ui.controls import choice, seed_control
 from potcore.ui.layout import folded, formula, header, python_for_result, toolbar
-from potcore.ui.lesson.basics import dummy_frames, problem_frames, score
-from potcore.ui.lesson.code import leak_code, registration_code
-from potcore.ui.lesson.controls import (
+from potcore.ui.runs import start
+from potcore.views.infeasibility.basics import dummy_frames, problem_frames, score
+from potcore.views.infeasibility.code import leak_code, registration_code
+from potcore.views.infeasibility.controls import (
     STYLE,
     case_control,
     part_buttons,
@@ -17,11 +18,10 @@ from potcore.ui.lesson.controls import (
     set_from_click,
     setup_control,
 )
-from potcore.ui.lesson.effects import color_frames, registration_frames
-from potcore.ui.lesson.leak import leak_frames
-from potcore.ui.lesson.regimes import PROBLEMS, leak_of, regime_frames
-from potcore.ui.lesson.repair import INPUTS, repair_frames
-from potcore.ui.runs import start
+from potcore.views.infeasibility.effects import color_frames, registration_frames
+from potcore.views.infeasibility.leak import leak_frames
+from potcore.views.infeasibility.regimes import PROBLEMS, leak_of, regime_frames
+from potcore.views.infeasibility.repair import INPUTS, repair_frames
 
 PARTS = ("1 The problem", "2 The trick", "3 The leak", "4 When", "5 The repair", "6 The effect")
 OVERLAP = 0.8

@@ -8,10 +8,10 @@ from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
 from potcore.ui.controls import choice, epsilon_control, methods_control, variant_control
 from potcore.ui.layout import download, header, note, python_for_result, toolbar
-from potcore.ui.playground.controls import KINDS, override_controls
-from potcore.ui.playground.jobs import alpha_frames, plan_csv, race_frames
 from potcore.ui.race import Race
 from potcore.ui.runs import start
+from potcore.views.playground.controls import KINDS, override_controls
+from potcore.views.playground.jobs import alpha_frames, plan_csv, race_frames
 
 with toolbar():
     header("Playground", "Race the solvers, and see what each one moves.")

@@ -8,14 +8,14 @@ import streamlit as st
 from potcore.io.export import CLOUD_FORMATS
 from potcore.registration import Settings
 from potcore.samples.clouds import SHAPES
-from potcore.ui import registration_controls as controls
 from potcore.ui.alpha import chosen_alpha, optional_alpha_control
 from potcore.ui.board import board
 from potcore.ui.controls import epsilon_control, methods_control, variant_control
 from potcore.ui.layout import download, header, note, python_for_result, toolbar
-from potcore.ui.registration import alpha_frames, race_frames
-from potcore.ui.registration_report import Outcome
 from potcore.ui.runs import start
+from potcore.views.registration import controls
+from potcore.views.registration.jobs import alpha_frames, race_frames
+from potcore.views.registration.panels import Outcome
 
 header("Registration", "Lay one scan onto another. Only the share α that they have in common is matched.")
 

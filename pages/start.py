@@ -6,7 +6,7 @@ from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
 from potcore.ui.layout import folded, formula, header, page, python_for_result, toolbar
 from potcore.ui.runs import start
-from potcore.ui.start import matchings
+from potcore.views.start.jobs import matchings
 
 ALPHA = 0.7
 TOUR = {

@@ -1,1 +1,1 @@
-"""The app: the only part of the package that imports Streamlit. docs/architecture.md shows how a page uses it."""
+"""The kit that any page uses: controls, jobs, boards, uploads and routes. docs/architecture.md shows how."""

@@ -8,17 +8,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from potcore.ui.cache import current_visitor
+from potcore.ui.menu import PAGES
 from potcore.ui.paths import APP_ROOT
-
-PAGES = {
-    "start": "Start",
-    "color": "Color transfer",
-    "registration": "Registration",
-    "infeasibility": "Infeasibility",
-    "playground": "Playground",
-    "adaptation": "Adaptation",
-    "experiments": "Experiments",
-}
 
 
 def page(name: str) -> st.Page:

@@ -12,7 +12,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from benchmarks.driver import ROOT, free_port, serve
-from potcore.ui.layout import PAGES
+from potcore.ui.menu import PAGES
 
 
 def test_the_start_page_follows_alpha_and_leads_to_the_rest(app):

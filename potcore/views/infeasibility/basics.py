@@ -9,8 +9,18 @@ from potcore.infeasibility import Leak, bakeries
 from potcore.infeasibility.steps import best_extended_plan, excess_of
 from potcore.plots.lesson import flow_figure, percent
 from potcore.ui.jobs import Frame, Frames
-from potcore.ui.lesson.panels import BAKERIES, CAFES, ZERO, cost_ledger, extended_ledger, kg, plan_ledger, readout, tile
 from potcore.ui.panels import Content
+from potcore.views.infeasibility.panels import (
+    BAKERIES,
+    CAFES,
+    ZERO,
+    cost_ledger,
+    extended_ledger,
+    kg,
+    plan_ledger,
+    readout,
+    tile,
+)
 
 _DRAGGED = np.linspace(0, 1, 101)
 

@@ -6,9 +6,9 @@ import pytest
 
 from potcore import read_image
 from potcore.samples.images import load_photo
-from potcore.ui.color import Look, Scene, race_frames, side_by_side_rows
-from potcore.ui.color_controls import python_code
 from potcore.ui.uploads import Input
+from potcore.views.color.controls import python_code
+from potcore.views.color.jobs import Look, Scene, race_frames, side_by_side_rows
 
 SCENE = Scene(Input("chelsea", load_photo), Input("rocket", load_photo), Look(8, "oklab", "pixels", "smooth", True, 3))
 

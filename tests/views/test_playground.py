@@ -8,10 +8,10 @@ from potcore.io import Picture, read_cost
 from potcore.plots.plan import plan_figure
 from potcore.problem import Problem
 from potcore.samples.problems import SOURCE_MODES, TARGET_MODES
-from potcore.ui.playground.jobs import alpha_frames, plan_csv, race_frames
-from potcore.ui.playground.scenes import GrayImages, Mixtures, OwnTables, PointSets, gray_sample
 from potcore.ui.uploads import Input
 from potcore.ui.wire import encode
+from potcore.views.playground.jobs import alpha_frames, plan_csv, race_frames
+from potcore.views.playground.scenes import GrayImages, Mixtures, OwnTables, PointSets, gray_sample
 
 SCENES = [
     Mixtures(SOURCE_MODES, TARGET_MODES, (5.0, 3.0)),

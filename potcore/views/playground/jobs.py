@@ -14,8 +14,8 @@ from potcore.plots.plan import plan_figure
 from potcore.plots.style import Figure, algorithm_name
 from potcore.ui.jobs import Frame, Frames
 from potcore.ui.panels import data_url, filmstrip
-from potcore.ui.playground.scenes import Scene
 from potcore.ui.race import Race
+from potcore.views.playground.scenes import Scene
 
 FILMSTRIP = 11
 

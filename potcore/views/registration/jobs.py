@@ -18,8 +18,8 @@ from potcore.ui.cache import cached
 from potcore.ui.jobs import TURN_SECONDS, Frame, Frames
 from potcore.ui.panels import text
 from potcore.ui.race import convergence_plots
-from potcore.ui.registration_inputs import Clouds
-from potcore.ui.registration_report import Entry, Outcome, standings
+from potcore.views.registration.inputs import Clouds
+from potcore.views.registration.panels import Entry, Outcome, standings
 
 DETAILED_ROUNDS = 3  # Later rounds get one frame each, with the whole history of their solve.
 STRIDE = 1.6  # In a detailed round, each frame is this many times as many iterations along as the last.

@@ -7,7 +7,7 @@ import streamlit as st
 
 from potcore.color import DEFAULT_EPSILON, DEFAULT_PALETTE_SIZE, PAPER_SETTINGS, RENDERINGS, SPACES, WEIGHTS
 from potcore.ui.alpha import set_alpha
-from potcore.ui.color import Look, Scene
+from potcore.views.color.jobs import Look, Scene
 
 # By widget key. The paper runs infeasible Sinkhorn beside its own method.
 DEFAULTS: dict[str, Any] = {

@@ -8,8 +8,8 @@ from potcore.infeasibility import Setup, bakeries
 from potcore.infeasibility.steps import Step, bad_guess, distance, errors_of, repair
 from potcore.rounding import ROUND_POT_BOUND
 from potcore.ui.jobs import Frame, Frames
-from potcore.ui.lesson.panels import ZERO, Line, kg, listing, readout, step_ledger, tile
 from potcore.ui.panels import Content, text
+from potcore.views.infeasibility.panels import ZERO, Line, kg, listing, readout, step_ledger, tile
 
 INPUTS = ("Sinkhorn's plan", "One iteration", "A bad guess")
 LINES = {

@@ -14,10 +14,10 @@ from potcore.samples.clouds import SHAPES
 from potcore.ui.alpha import set_alpha
 from potcore.ui.controls import seed_control
 from potcore.ui.layout import note, toolbar
-from potcore.ui.registration import View
-from potcore.ui.registration_inputs import Clouds
 from potcore.ui.uploads import Input, swap_button, upload_control
 from potcore.ui.url import set_parameter
+from potcore.views.registration.inputs import Clouds
+from potcore.views.registration.jobs import View
 
 SEARCH, LOOP = "Search", "Loop alone"
 DEFAULTS: dict[str, Any] = {

@@ -7,8 +7,8 @@ from potcore.infeasibility import Setup, bakeries
 from potcore.infeasibility.steps import Step, excess_of, old_procedure
 from potcore.plots.lesson import percent
 from potcore.ui.jobs import Frame, Frames
-from potcore.ui.lesson.panels import VISIBLE, Line, kg, listing, readout, step_ledger, tile
 from potcore.ui.panels import Content, text
+from potcore.views.infeasibility.panels import VISIBLE, Line, kg, listing, readout, step_ledger, tile
 
 LINES = {
     "start": Line("1", "Smooth the sums; start", "X = exp(−C / γ)"),

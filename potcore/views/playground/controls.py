@@ -9,7 +9,9 @@ from potcore.io import IMAGE_EXTENSIONS, TABLE_EXTENSIONS, read_cost, read_image
 from potcore.samples.problems import SOURCE_MODES, TARGET_MODES, Mode
 from potcore.ui.controls import seed_control
 from potcore.ui.layout import toolbar
-from potcore.ui.playground.scenes import (
+from potcore.ui.uploads import input_pair, upload_control
+from potcore.ui.url import set_parameter
+from potcore.views.playground.scenes import (
     GRAY_SAMPLES,
     GrayImages,
     Mixtures,
@@ -20,8 +22,6 @@ from potcore.ui.playground.scenes import (
     gray_sample,
     read_archive,
 )
-from potcore.ui.uploads import input_pair, upload_control
-from potcore.ui.url import set_parameter
 
 _SPARE_MODE = Mode(0.5, 0.05, 0.0)
 MODES = {

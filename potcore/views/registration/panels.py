@@ -15,7 +15,7 @@ from potcore.registration.overlap import residual_curve
 from potcore.registration.rigid import angle_between, move
 from potcore.ui.panels import Content, table
 from potcore.ui.race import annealing_note
-from potcore.ui.registration_inputs import Clouds
+from potcore.views.registration.inputs import Clouds
 
 _STAGES = {
     "start": "Start",
