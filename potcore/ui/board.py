@@ -33,6 +33,7 @@ def board(
     alpha_key: str = "alpha",
     position_key: str | None = None,
     on_click: Callable[[Click], None] | None = None,
+    answer: Any = None,
 ) -> None:
     """Draw a board.
 
@@ -43,6 +44,9 @@ def board(
     follow: runs whose frames show at once. Their frames with an alpha show while the control `alpha_key` is dragged.
     position_key: keeps the frame on which the visitor pauses in the URL, under this name. A new run opens there.
     on_click: called before the rerun, like any widget's callback, so it may set other controls.
+    answer: a `responder`, whose panels show at once, with no rerun, when a view calls `ask(question)`.
+
+    Content, or a frame's panel, whose name is not in `rows` is data: a view that lists it in `uses` can read it.
     """
     grid = [row.split() for row in rows]
     position = st.query_params.get(position_key, "") if position_key else ""
@@ -59,6 +63,7 @@ def board(
         "position": int(position) if position.isdecimal() and len(position) < 7 else None,
         "alphaKey": alpha_key,
         "clickable": on_click is not None,
+        "answer": answer and answer.token,
     }
 
     def on_event(event: Any) -> None:

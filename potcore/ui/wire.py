@@ -31,8 +31,8 @@ def _plain(value: Any) -> Any:
 def _packed(array: np.ndarray) -> dict[str, str]:
     low, high = float(np.fmin.reduce(array, axis=None)), float(np.fmax.reduce(array, axis=None))
     largest = max(abs(low), abs(high))
-    if array.dtype == np.uint8:
-        dtype = "u1"
+    if array.dtype.kind != "f" and array.dtype.itemsize <= 2:
+        dtype = f"{array.dtype.kind}{array.dtype.itemsize}"
     elif array.dtype.kind != "f":
         dtype = "i4" if largest < 2**31 else "f8"
     else:  # Single precision would merge points at map coordinates, and overflow or vanish at extreme scales.

@@ -1,6 +1,8 @@
-// A grid of panels. Each shows, by precedence: the state for a dragged alpha, the frame being played,
-// the newest frame of a followed run, or the page's own content. With none of these it keeps what it has.
+// A grid of panels. Each shows, by precedence: the answer to a view's question, the state for a dragged alpha,
+// the frame being played, the newest frame of a followed run, or the page's own content.
+// With none of these it keeps what it has.
 import { alphaControls, alphaEvents } from "./alpha.js";
+import Answers from "./answers.js";
 import { element, nearest } from "./dom.js";
 import Feed from "./feed.js";
 import Panel from "./panel.js";
@@ -15,6 +17,8 @@ export default class Board {
     this.panels = new Map();
     this.feeds = new Map();
     this.content = {};
+    this.kept = {}; // The last content of every name, on the grid or not.
+    this.answers = new Answers(() => this.render());
     this.player = new Player((byHand) => {
       if (byHand) this.moved();
       this.render();
@@ -33,9 +37,12 @@ export default class Board {
   update(data) {
     alphaEvents.removeEventListener(this.data?.alphaKey, this.onAlpha);
     alphaEvents.addEventListener(data.alphaKey, this.onAlpha);
+    const sources = ({ play, follow, answer } = {}) => [play, follow, answer].join();
+    const newSources = sources(data) !== sources(this.data);
     this.data = data;
     this.arrange(data);
     const same = (name) => JSON.stringify(this.content[name]) === JSON.stringify(data.content[name]);
+    if (newSources || !Object.keys(data.content).every(same)) this.answers.clear();
     this.content = Object.fromEntries(
       Object.keys(data.content).map((name) => [name, (same(name) ? this : data).content[name]]),
     );
@@ -50,7 +57,6 @@ export default class Board {
     }
     const played = this.feeds.get(data.play);
     if (!played || played !== this.player.feed) this.player.load(played, data);
-    this.bar.classList.toggle("pot-idle", !tokens.length);
     this.checkTheme();
     this.render();
   }
@@ -83,6 +89,7 @@ export default class Board {
 
   moved() {
     this.preview = null;
+    this.answers.clear();
     clearTimeout(this.reporting);
     if (!this.data.keepsPosition) return;
     const position = this.player.playing ? null : this.player.index;
@@ -98,7 +105,10 @@ export default class Board {
   }
 
   followAlpha() {
-    if (this.control.ahead) this.preview = { alpha: this.control.value, replaces: this.player.feed };
+    if (this.control.ahead) {
+      this.preview = { alpha: this.control.value, replaces: this.player.feed };
+      this.answers.clear();
+    }
     this.render();
   }
 
@@ -120,9 +130,12 @@ export default class Board {
   render() {
     if (!this.theme) return;
     const followed = this.followed.map((feed) => feed.frames.at(-1)?.panels);
-    const shown = Object.assign({}, this.content, ...followed, this.player.frame?.panels, ...this.dragged());
-    const context = { theme: this.theme, clock: this.axis.selectedIndex === 1, alpha: this.control?.value ?? null };
-    this.status.show([...this.feeds.values()]);
+    const layers = [this.content, ...followed, this.player.frame?.panels, ...this.dragged(), this.answers.panels];
+    const shown = Object.assign({}, ...layers);
+    this.kept = { ...this.kept, ...shown };
+    const clock = this.axis.selectedIndex === 1;
+    const context = { theme: this.theme, clock, alpha: this.control?.value ?? null, data: this.kept };
+    this.status.show([...this.feeds.values(), this.answers]);
     for (const [name, panel] of this.panels) {
       panel.show(shown[name] ?? panel.content, context);
       panel.root.classList.toggle("pot-outdated", !shown[name]);
@@ -134,7 +147,7 @@ export default class Board {
 
   // For style sheets and tests.
   report() {
-    const busy = this.player.moving || [...this.panels.values()].some((panel) => panel.drawing);
+    const busy = this.player.moving || this.answers.asking || [...this.panels.values()].some((panel) => panel.drawing);
     this.root.dataset.state = this.status.state === "done" && busy ? "playing" : this.status.state;
   }
 
@@ -143,6 +156,7 @@ export default class Board {
     return {
       setAlpha: (alpha) => this.control?.set(alpha),
       seek: (index) => this.player.seek(index),
+      ask: (question) => this.data.answer && this.answers.ask(this.data.answer, question),
       click: (point) => this.data.clickable && this.send({ ...point, panel }),
     };
   }

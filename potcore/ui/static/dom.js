@@ -14,11 +14,20 @@ export function svg(tag, attributes, ...children) {
 
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
-const ARRAYS = { u1: Uint8Array, i4: Int32Array, f4: Float32Array, f8: Float64Array };
+const ARRAYS = {
+  i1: Int8Array,
+  u1: Uint8Array,
+  i2: Int16Array,
+  u2: Uint16Array,
+  i4: Int32Array,
+  f4: Float32Array,
+  f8: Float64Array,
+};
 
 // A NumPy array as Python sent it, flat.
 export function numbers(array) {
   if (!array.bdata) return array.flat(Infinity);
+  if (Uint8Array.fromBase64) return new ARRAYS[array.dtype](Uint8Array.fromBase64(array.bdata).buffer);
   const text = atob(array.bdata);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);

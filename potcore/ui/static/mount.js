@@ -1,14 +1,11 @@
 // Keeps one view for each key while Streamlit reruns and remounts, and drops it once it has left the page.
-import Alpha from "./alpha.js";
-import Board from "./board.js";
-
-const classes = { alpha: Alpha, board: Board };
 const mounted = new Map();
 
-export function mount({ data, parentElement, setStateValue }) {
+export async function mount({ data, parentElement, setStateValue }) {
+  const { default: View } = await import(`./${data.module}.js`);
   if (!parentElement.isConnected) return;
   const id = [location.pathname, data.module, data.key].join(" ");
-  if (!mounted.has(id)) mounted.set(id, { view: new classes[data.module](data.key) });
+  if (!mounted.has(id)) mounted.set(id, { view: new View(data.key) });
   const entry = mounted.get(id);
   // State, because Streamlit drops a trigger when another rerun follows at once. The time makes each event a change.
   entry.view.send = (value) => setStateValue("event", { value, time: Date.now() });

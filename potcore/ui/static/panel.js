@@ -11,17 +11,27 @@ export default class Panel {
     this.root.dataset.panel = this.root.style.gridArea = name;
   }
 
+  // All that the view's picture depends on.
+  inputs({ content, context }) {
+    const data = (this.view?.uses ?? []).map((name) => context.data[name]);
+    return [content, context.theme, context.clock, this.view?.followsAlpha && context.alpha, ...data];
+  }
+
+  get stale() {
+    if (!this.drawn) return true;
+    const drawn = this.inputs(this.drawn);
+    return this.inputs(this).some((input, index) => input !== drawn[index]);
+  }
+
   // Only the newest content is drawn, however fast it comes.
   async show(content, context) {
-    const key = [context.theme.text, context.clock, this.view?.followsAlpha && context.alpha].join();
-    if (content === this.content && key === this.key) return;
-    Object.assign(this, { content, context, key, stale: true });
-    if (this.drawing) return;
+    Object.assign(this, { content, context });
+    if (this.drawing || !this.stale) return;
     this.drawing = true;
     try {
       while (this.stale && !this.gone) {
-        this.stale = false;
-        await this.draw(this.content);
+        this.drawn = { content: this.content, context: this.context };
+        await this.draw(this.content, this.context);
       }
     } finally {
       this.drawing = false;
@@ -29,7 +39,7 @@ export default class Panel {
     }
   }
 
-  async draw(content) {
+  async draw(content, context) {
     const kind = content && (content.kind ?? "figure");
     if (kind !== this.kind) {
       const View = kind && (await import(`./panels/${kind}.js`)).default;
@@ -40,7 +50,7 @@ export default class Panel {
     }
     const title = content?.title ?? content?.layout?.title;
     this.caption.textContent = this.caption.title = title?.text ?? (typeof title === "string" ? title : "");
-    await this.view?.draw(content, this.context);
+    await this.view?.draw(content, context);
     if (content) this.root.dataset.drawn = Number(this.root.dataset.drawn ?? 0) + 1;
     else delete this.root.dataset.drawn;
   }
