@@ -7,21 +7,13 @@ from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
 from potcore.ui.controls import choice, seed_control
 from potcore.ui.layout import folded, formula, header, python_for_result, toolbar
+from potcore.ui.lesson import STYLE, part_buttons, part_control
 from potcore.ui.runs import start
-from potcore.views.infeasibility.basics import dummy_frames, problem_frames, score
-from potcore.views.infeasibility.code import leak_code, registration_code
-from potcore.views.infeasibility.controls import (
-    STYLE,
-    case_control,
-    part_buttons,
-    part_control,
-    set_from_click,
-    setup_control,
-)
-from potcore.views.infeasibility.effects import color_frames, registration_frames
-from potcore.views.infeasibility.leak import leak_frames
-from potcore.views.infeasibility.regimes import PROBLEMS, leak_of, regime_frames
-from potcore.views.infeasibility.repair import INPUTS, repair_frames
+from potcore.views.infeasibility import jobs
+from potcore.views.infeasibility.controls import case_control, set_from_click, setup_control
+from potcore.views.infeasibility.inputs import INPUTS, PROBLEMS
+from potcore.views.infeasibility.panels.basics import score
+from potcore.views.infeasibility.panels.code import leak_code, registration_code
 
 PARTS = ("1 The problem", "2 The trick", "3 The leak", "4 When", "5 The repair", "6 The effect")
 OVERLAP = 0.8
@@ -35,12 +27,11 @@ SUMMARY = {
 st.html(STYLE)
 header("Infeasibility", "Sinkhorn moves more mass than you asked for. See why, when, and what repairs it.")
 with toolbar():
-    part = part_control(PARTS) + 1
+    part = part_control(PARTS)
     problem = choice("Problem", list(PROBLEMS), key="problem") if part == 4 else "Bakeries"
     source = choice("Input", INPUTS, key="input") if part == 5 else ""
     application = choice("Application", ("Color", "Registration"), key="application") if part == 6 else ""
-    st.space("stretch")
-    part_buttons(PARTS, part - 1)
+    part_buttons(PARTS, part)
 
 with toolbar():
     aligning = application == "Registration"
@@ -60,7 +51,7 @@ with toolbar():
 
 with st.container():
     if part < 6:
-        tiles = score(leak_of(problem, setup), "kg" if problem == "Bakeries" else "")
+        tiles = score(jobs.leak_of(problem, setup), "kg" if problem == "Bakeries" else "")
         board("score", ["score"], {"score": tiles}, heights=[None])
 words = st.container(key="lesson-words")
 
@@ -70,7 +61,7 @@ if part == 1:
         "delivered. Partial transport finds the cheapest plan under three rules: no bakery sends more than it has, "
         "no café gets more than it takes, and **exactly** the mass s asked for moves. Drag α: cheap routes go first."
     )
-    board("problem", ["flows cost plan"], heights=[380], follow=[start("problem", problem_frames)])
+    board("problem", ["flows cost plan"], heights=[380], follow=[start("problem", jobs.problem_frames)])
     symbols = r"\min_{X \ge 0} \langle C, X \rangle \quad X1 \le r, \quad X^\top 1 \le c, \quad 1^\top X 1 = s"
 elif part == 2:
     words.markdown(
@@ -78,7 +69,7 @@ elif part == 2:
         "bakery that fills the unmet orders, both for free. The trick works only while the **corner cell** is empty. "
         "Force mass into it: every sum still holds, and the real cafés get just that much more."
     )
-    run = start("trick", dummy_frames, setup.dummy_cost, corner)
+    run = start("trick", jobs.dummy_frames, setup.dummy_cost, corner)
     board("trick", ["cost plan readout"], widths=[2, 2, 1], heights=[380], follow=[run])
     symbols = (
         r"\tilde C = \begin{pmatrix} C & 0 \\ 0 & A \end{pmatrix}, \quad"
@@ -90,7 +81,7 @@ elif part == 3:
         "Sinkhorn gets only close to the sums, and a rounding made for ordinary transport finishes the job. "
         "Watch the **corner cell**. Pause and step, or click a line."
     )
-    run = start("leak", leak_frames, setup)
+    run = start("leak", jobs.leak_frames, setup)
     board("leak", STEP_ROWS, widths=[10, 7, 4], heights=[None, 350], play=run, pace=0.7, position_key="step")
     symbols = (
         r"\Sigma X + \Sigma p = \Sigma r, \quad \Sigma p + \tilde X_{\text{corner}} = \Sigma r - s"
@@ -105,7 +96,7 @@ elif part == 4:
         "the corner when γ is not small beside A. A large A shrinks both; only the repair rules them out."
     )
     rows = ["map dummy_cost epsilon gamma", "map price alpha key"]
-    run = start("when", regime_frames, problem, setup)
+    run = start("when", jobs.regime_frames, problem, setup)
     board("when", rows, widths=[6, 5, 5, 5], heights=[225, 225], follow=[run], on_click=set_from_click)
     symbols = (
         r"e^{-3A/\gamma - O(\log n)} \;\le\; V \;\le\; \frac{s \max C + \varepsilon}{A},"
@@ -116,7 +107,7 @@ elif part == 5:
         "Round-POT first settles **what stays behind**, so that exactly the mass asked for is left to move, "
         "and only then rounds the real routes. Step through it, or click a line."
     )
-    run = start("repair", repair_frames, setup, source)
+    run = start("repair", jobs.repair_frames, setup, source)
     board(
         "repair",
         STEP_ROWS,
@@ -137,7 +128,7 @@ elif application == "Color":
         "repair removes the **leak** and leaves the **blur**. A few percent are hard to see; try *Entropic leak*."
     )
     rows = ["source infeasible feasible exact", "target leak blur both", "verdict verdict verdict verdict"]
-    board("color", rows, heights=[180, 180, None], follow=[start("color", color_frames, setup)])
+    board("color", rows, heights=[180, 180, None], follow=[start("color", jobs.color_frames, setup)])
     symbols = r"a_i \;\mapsto\; a_i + \sum_j \frac{X_{ij}}{r_i} (b_j - a_i)"
 else:
     words.markdown(
@@ -145,7 +136,7 @@ else:
         "more than the overlap asked for. The repair restores that promise; it need not give a better pose, which "
         "depends more on the blur γ and on the start. Try other seeds."
     )
-    run = start("registration", registration_frames, setup, seed)
+    run = start("registration", jobs.registration_frames, setup, seed)
     board(
         "registration",
         ["infeasible feasible exact", "verdict verdict verdict"],

@@ -6,12 +6,17 @@ import pytest
 from potcore import InputError
 from potcore.infeasibility import CASES, Setup
 from potcore.ui.wire import encode
-from potcore.views.infeasibility.basics import dummy_frames, problem_frames
-from potcore.views.infeasibility.code import leak_code, registration_code
-from potcore.views.infeasibility.effects import color_frames, registration_frames
-from potcore.views.infeasibility.leak import leak_frames
-from potcore.views.infeasibility.regimes import regime_frames
-from potcore.views.infeasibility.repair import INPUTS, repair_frames
+from potcore.views.infeasibility.inputs import INPUTS
+from potcore.views.infeasibility.jobs import (
+    color_frames,
+    dummy_frames,
+    leak_frames,
+    problem_frames,
+    regime_frames,
+    registration_frames,
+    repair_frames,
+)
+from potcore.views.infeasibility.panels.code import leak_code, registration_code
 
 EDGES = [Setup(alpha=0), Setup(alpha=1), Setup(0.01, 0.003, 1000.0, 1.0, smoothing=False)]
 

@@ -1,33 +1,14 @@
 """The lesson's controls. All are kept in the URL, and cases and clicks on figures set them."""
 
-from collections.abc import Sequence
-
 import streamlit as st
 
 from potcore.infeasibility import CASES, Setup
 from potcore.infeasibility.setup import DUMMY_COSTS, EPSILONS, GAMMAS
 from potcore.ui.alpha import set_alpha
 from potcore.ui.board import Click
-from potcore.ui.controls import choice, epsilon_control
-from potcore.ui.paths import STATIC
+from potcore.ui.controls import epsilon_control
 
-STYLE = f"<style>{(STATIC / 'lesson.css').read_text(encoding='utf-8')}</style>"
 _USUAL = 0.0  # The gamma control's place for epsilon / (4 log n).
-
-
-def part_control(parts: Sequence[str]) -> int:
-    """The part on screen, counted from 0."""
-    return parts.index(choice("Part of the lesson", parts, key="part"))
-
-
-def part_buttons(parts: Sequence[str], index: int) -> None:
-    def go(part: str) -> None:
-        st.session_state["part"] = part
-
-    if index > 0:
-        st.button("Back", on_click=go, args=(parts[index - 1],))
-    if index + 1 < len(parts):
-        st.button("Next", on_click=go, args=(parts[index + 1],), type="primary")
 
 
 def setup_control(alpha: float, *, always_smooths: bool = False) -> Setup:

@@ -5,12 +5,11 @@ import threading
 import numpy as np
 
 from potcore import mass_curve
-from potcore.arrays import Array
 from potcore.plots.mass_curve import mass_curve_figure
-from potcore.plots.style import GRAY, PALE, SOURCE, TARGET, Figure
 from potcore.samples.problems import squared_distances
 from potcore.samples.waves import POINTS, waves
 from potcore.ui.jobs import Frame, Frames
+from potcore.views.start.panels import matching_figure
 
 
 def matchings(cancel: threading.Event) -> Frames:
@@ -21,27 +20,4 @@ def matchings(cancel: threading.Event) -> Frames:
     yield Frame({"curve": mass_curve_figure(curve)})
     for alpha, result in zip(curve.alphas, curve.results, strict=True):
         rows, columns = np.nonzero(result.plan > 0.5 / POINTS)
-        yield Frame({"matching": _figure(source, target, rows, columns)}, alpha=alpha)
-
-
-def _figure(source: Array, target: Array, rows: np.ndarray, columns: np.ndarray) -> Figure:
-    def dots(name: str, points: Array, color: str, symbol: str, opacity: float) -> dict[str, object]:
-        marker = {"color": color, "symbol": symbol, "size": 10, "opacity": opacity}
-        return {"name": name, "x": points[:, 0], "y": points[:, 1], "mode": "markers", "marker": marker}
-
-    links = np.stack([source[rows], target[columns], np.full((len(rows), 2), np.nan)], axis=1).reshape(-1, 2)
-    traces = [
-        {"name": "moves", "x": links[:, 0], "y": links[:, 1], "mode": "lines", "line": {"color": GRAY, "width": 1.3}},
-        dots("source", source[rows], SOURCE, "circle", 1),
-        dots("target", target[columns], TARGET, "diamond", 1),
-        dots("stays behind", np.delete(source, rows, axis=0), SOURCE, "circle", PALE),
-        dots("left empty", np.delete(target, columns, axis=0), TARGET, "diamond", PALE),
-    ]
-    layout = {
-        "title": {"text": f"The cheapest way to move {len(rows)} of the {POINTS} blue points onto orange ones"},
-        "xaxis": {"visible": False, "range": [-4.2, 4.2], "fixedrange": True},
-        "yaxis": {"visible": False, "range": [-2.9, 2.9], "fixedrange": True},
-        "legend": {"orientation": "h", "y": 0},
-        "hovermode": False,
-    }
-    return {"data": traces, "layout": layout}
+        yield Frame({"matching": matching_figure(source, target, rows, columns)}, alpha=alpha)

@@ -1,14 +1,14 @@
-"""Part 3 of the lesson: Sinkhorn and the old rounding, one frame for each step."""
+"""Part 3 of the lesson: one step of Sinkhorn and the old rounding."""
 
-import threading
+from collections.abc import Sequence
 
 from potcore import Problem
-from potcore.infeasibility import Setup, bakeries
-from potcore.infeasibility.steps import Step, excess_of, old_procedure
+from potcore.infeasibility import Setup
+from potcore.infeasibility.steps import Step, excess_of
 from potcore.plots.lesson import percent
-from potcore.ui.jobs import Frame, Frames
+from potcore.ui.lesson import Line, listing, readout, tile
 from potcore.ui.panels import Content, text
-from potcore.views.infeasibility.panels import VISIBLE, Line, kg, listing, readout, step_ledger, tile
+from potcore.views.infeasibility.panels.ledgers import VISIBLE, kg, step_ledger
 
 LINES = {
     "start": Line("1", "Smooth the sums; start", "X = exp(−C / γ)"),
@@ -22,20 +22,20 @@ LINES = {
 _VECTORS = {"start": ("aim", "aim"), "sinkhorn": ("aim", "aim"), "rows": ("g", ""), "columns": ("", "h")}
 
 
-def leak_frames(cancel: threading.Event, setup: Setup) -> Frames:
-    problem = bakeries(setup.alpha)
-    steps = old_procedure(problem, setup)
-    for index, step in enumerate(steps):
-        before = (step if step.line in ("start", "sinkhorn") else steps[index - 1]).plan
-        panels = {
-            "story": text(_story(problem, setup, step, step.plan[-1, -1] - before[-1, -1])),
-            "plan": step_ledger(
-                "The extended plan, in kg", problem, step, before, _VECTORS.get(step.line, ("e₁", "e₂"))
-            ),
-            "listing": listing("The old procedure", LINES, steps, step),
-            "readout": _readout(problem, step),
-        }
-        yield Frame(panels, f"iteration {step.iteration:,}" if step.iteration else f"line {LINES[step.line].number}")
+def step_panels(problem: Problem, setup: Setup, steps: Sequence[Step], index: int) -> dict[str, Content]:
+    step = steps[index]
+    before = (step if step.line in ("start", "sinkhorn") else steps[index - 1]).plan
+    frames = {step.line: index for index, step in enumerate(steps)}
+    return {
+        "story": text(_story(problem, setup, step, step.plan[-1, -1] - before[-1, -1])),
+        "plan": step_ledger("The extended plan, in kg", problem, step, before, _VECTORS.get(step.line, ("e₁", "e₂"))),
+        "listing": listing("The old procedure", LINES, step.line, frames),
+        "readout": _readout(problem, step),
+    }
+
+
+def step_label(step: Step) -> str:
+    return f"iteration {step.iteration:,}" if step.iteration else f"line {LINES[step.line].number}"
 
 
 def _readout(problem: Problem, step: Step) -> Content:

@@ -1,16 +1,13 @@
-"""Parts 1 and 2 of the lesson, with a frame for every alpha, and the score that stands above all parts."""
+"""Parts 1 and 2 of the lesson, and the score that stands above the parts."""
 
-import threading
-
-import numpy as np
-
-from potcore import Problem, solve
-from potcore.infeasibility import Leak, bakeries
-from potcore.infeasibility.steps import best_extended_plan, excess_of
+from potcore import Problem, Result
+from potcore.arrays import Array
+from potcore.infeasibility import Leak
+from potcore.infeasibility.steps import excess_of
 from potcore.plots.lesson import flow_figure, percent
-from potcore.ui.jobs import Frame, Frames
+from potcore.ui.lesson import readout, tile
 from potcore.ui.panels import Content
-from potcore.views.infeasibility.panels import (
+from potcore.views.infeasibility.panels.ledgers import (
     BAKERIES,
     CAFES,
     ZERO,
@@ -18,11 +15,7 @@ from potcore.views.infeasibility.panels import (
     extended_ledger,
     kg,
     plan_ledger,
-    readout,
-    tile,
 )
-
-_DRAGGED = np.linspace(0, 1, 101)
 
 
 def score(leak: Leak, unit: str) -> Content:
@@ -40,26 +33,17 @@ def score(leak: Leak, unit: str) -> Content:
     )
 
 
-def problem_frames(cancel: threading.Event) -> Frames:
-    for alpha in _DRAGGED:
-        problem = bakeries(alpha)
-        result = solve(problem)
-        title = f"The best plan X moves {problem.mass:.4g} kg at a cost of {result.cost:.4g}"
-        panels = {
-            "flows": flow_figure(problem, result.plan, BAKERIES, CAFES),
-            "cost": cost_ledger("The cost C of moving 1 kg", problem.r, problem.c, problem.cost),
-            "plan": plan_ledger(title, problem, result.plan),
-        }
-        yield Frame(panels, alpha=alpha)
+def problem_panels(result: Result) -> dict[str, Content]:
+    problem = result.problem
+    title = f"The best plan X moves {problem.mass:.4g} kg at a cost of {result.cost:.4g}"
+    return {
+        "flows": flow_figure(problem, result.plan, BAKERIES, CAFES),
+        "cost": cost_ledger("The cost C of moving 1 kg", problem.r, problem.c, problem.cost),
+        "plan": plan_ledger(title, problem, result.plan),
+    }
 
 
-def dummy_frames(cancel: threading.Event, dummy_cost: float, corner: float) -> Frames:
-    for alpha in _DRAGGED:
-        yield Frame(_dummy_panels(bakeries(alpha), dummy_cost, corner), alpha=alpha)
-
-
-def _dummy_panels(problem: Problem, dummy_cost: float, corner: float) -> dict[str, Content]:
-    plan = best_extended_plan(problem, corner)
+def dummy_panels(problem: Problem, dummy_cost: float, plan: Array) -> dict[str, Content]:
     corner, excess = plan[-1, -1], excess_of(problem, plan)
     empty = kg(corner) == "0"
     delivered = f"{kg(problem.mass + excess)} kg delivered, {kg(problem.mass)} kg asked"

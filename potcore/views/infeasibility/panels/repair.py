@@ -1,17 +1,15 @@
-"""Part 5 of the lesson: Round-POT, one frame for each line."""
+"""Part 5 of the lesson: one line of Round-POT."""
 
-import threading
+from collections.abc import Sequence
 
 from potcore import Problem
 from potcore.arrays import Array
-from potcore.infeasibility import Setup, bakeries
-from potcore.infeasibility.steps import Step, bad_guess, distance, errors_of, repair
+from potcore.infeasibility.steps import Step, distance, errors_of
 from potcore.rounding import ROUND_POT_BOUND
-from potcore.ui.jobs import Frame, Frames
+from potcore.ui.lesson import Line, listing, readout, tile
 from potcore.ui.panels import Content, text
-from potcore.views.infeasibility.panels import ZERO, Line, kg, listing, readout, step_ledger, tile
+from potcore.views.infeasibility.panels.ledgers import ZERO, kg, step_ledger
 
-INPUTS = ("Sinkhorn's plan", "One iteration", "A bad guess")
 LINES = {
     "input": Line("", "Take any plan and slacks", "X, p, q ≥ 0"),
     "p clipped": Line("1a", "Enforce p: clip", "p ← min(p, r)"),
@@ -45,21 +43,20 @@ _REMARKS = {
 }
 
 
-def repair_frames(cancel: threading.Event, setup: Setup, source: str) -> Frames:
-    problem = bakeries(setup.alpha)
-    iterations = 1 if source == INPUTS[1] else None
-    steps = repair(
-        problem, bad_guess(problem) if source == INPUTS[2] else setup.solve(problem, max_iter=iterations).unrounded
-    )
-    for before, step in zip([steps[0], *steps], steps, strict=False):
-        vectors = ("e₁", "e₂") if step.line in ("missing", "refill") else ("g", "h")
-        panels = {
-            "story": text(_story(problem, step, before.plan)),
-            "plan": step_ledger("The plan and its slacks, in kg", problem, step, before.plan, vectors, corner=False),
-            "listing": listing("Round-POT, with the Enforcing Procedure in lines 1 and 2", LINES, steps, step),
-            "readout": _readout(problem, steps[0].plan, step.plan),
-        }
-        yield Frame(panels, f"line {LINES[step.line].number}" if step.line != "input" else "input")
+def line_panels(problem: Problem, steps: Sequence[Step], index: int) -> dict[str, Content]:
+    step, before = steps[index], steps[max(index - 1, 0)].plan
+    vectors = ("e₁", "e₂") if step.line in ("missing", "refill") else ("g", "h")
+    frames = {step.line: index for index, step in enumerate(steps)}
+    return {
+        "story": text(_story(problem, step, before)),
+        "plan": step_ledger("The plan and its slacks, in kg", problem, step, before, vectors, corner=False),
+        "listing": listing("Round-POT, with the Enforcing Procedure in lines 1 and 2", LINES, step.line, frames),
+        "readout": _readout(problem, steps[0].plan, step.plan),
+    }
+
+
+def line_label(step: Step) -> str:
+    return "input" if step.line == "input" else f"line {LINES[step.line].number}"
 
 
 def _readout(problem: Problem, start: Array, plan: Array) -> Content:

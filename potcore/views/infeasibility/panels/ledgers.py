@@ -1,7 +1,7 @@
-"""The lesson's own kinds of panel: a matrix of readable numbers, an algorithm's listing, and a few large figures."""
+"""Costs and plans of the bakeries, as matrices in which every number can be read."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -19,33 +19,11 @@ ZERO = 1e-12  # In kg. Summing a plan of 100 kg in double precision leaves less 
 Cell = dict[str, Any]
 
 
-class Line(NamedTuple):
-    number: str
-    words: str
-    formula: str
-
-
 def kg(mass: float) -> str:
     """Two decimals, unless they would hide a mass that is there."""
     if abs(mass) < ZERO:
         return "0"
     return (f"{mass:.2f}" if abs(mass) >= VISIBLE else f"{mass:.0e}").replace("-", "−")
-
-
-def tile(name: str, value: str, remark: str = "", *, good: bool | None = None, bar: float | None = None) -> Cell:
-    tone = {None: "", True: "good", False: "bad"}[good]
-    return {"name": name, "value": value, "remark": remark, "tone": tone, "bar": bar}
-
-
-def readout(*tiles: Cell) -> Content:
-    return {"kind": "readout", "tiles": tiles}
-
-
-def listing(title: str, lines: Mapping[str, Line], steps: Sequence[Step], current: Step) -> Content:
-    """`lines` by the names that steps carry. Each leads to the last frame that shows it."""
-    frames = {step.line: index for index, step in enumerate(steps)}
-    rows = [line._asdict() | {"frame": frames[name]} for name, line in lines.items()]
-    return {"kind": "listing", "title": title, "lines": rows, "current": list(lines).index(current.line)}
 
 
 def cost_ledger(title: str, r: Array, c: Array, cost: Array) -> Content:
