@@ -8,6 +8,7 @@ from potcore.io.clouds import Cloud, read_cloud
 from potcore.io.export import encode_cloud, encode_image, encode_table, write_output
 from potcore.io.formats import CLOUD_EXTENSIONS, IMAGE_EXTENSIONS, TABLE_EXTENSIONS
 from potcore.io.images import Picture, read_image
+from potcore.io.points import Points, read_points
 from potcore.io.problems import Values, read_cost, read_marginal, read_problem
 
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "TABLE_EXTENSIONS",
     "Cloud",
     "Picture",
+    "Points",
     "Values",
     "encode_cloud",
     "encode_image",
@@ -24,6 +26,7 @@ __all__ = [
     "read_cost",
     "read_image",
     "read_marginal",
+    "read_points",
     "read_problem",
     "write_output",
 ]

@@ -1,5 +1,6 @@
 """Checks of the size that a file declares, made before memory is allocated for it."""
 
+import math
 from collections.abc import Callable
 
 from potcore.errors import InputError
@@ -7,6 +8,7 @@ from potcore.limits import BINS, MEGAPIXELS, POINTS, Limit
 
 MEGABYTE = 2**20
 VALUES_PER_POINT = 8  # With the most points allowed, a cloud may have this many columns; with fewer, more.
+COLUMNS_PER_BIN = 10
 LABEL_ROOM = 4  # Rows or columns of a table that may turn out to be labels or totals.
 
 ShapeCheck = Callable[[int, int], None]
@@ -36,9 +38,21 @@ def check_points(rows: int, columns: int = 3) -> None:
         raise too_large(f"its {rows:,} x {columns:,} values weigh as much as {rows * columns // 8:,} points", POINTS)
 
 
-def check_bins(rows: int, columns: int, *, room: int = LABEL_ROOM) -> None:
-    if max(rows, columns) > BINS.value + room:
-        raise too_large(f"it has at least {max(rows, columns):,} bins a side", BINS)
+def check_cells(rows: int, columns: int, *, room: int = LABEL_ROOM) -> None:
+    """The limit on a cost counts cells, so a long and narrow one passes."""
+    if max(rows - room, 1) * max(columns - room, 1) > BINS.value**2:
+        side = math.sqrt(rows * columns)
+        raise too_large(f"it has at least {rows:,} x {columns:,} cells, as many as {side:,.0f} bins a side", BINS)
+
+
+def check_columns(count: int) -> None:
+    """Each column of a table is looked at by itself, which takes time."""
+    if count > COLUMNS_PER_BIN * BINS.value + LABEL_ROOM:
+        most = COLUMNS_PER_BIN * BINS.value
+        raise InputError(
+            f"it has at least {count:,} columns, and the limit is {most:,.0f};"
+            f" put the long side in the rows, or raise {BINS.variable}."
+        )
 
 
 def check_length(needed: int, held: int, what: str) -> None:

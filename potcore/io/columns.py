@@ -74,20 +74,32 @@ def column_names(table: Table) -> list[str]:
     return list(names)
 
 
+def find_column(table: Table, column: str | int) -> int:
+    """The index of a column that is given by name, in any case, or by index."""
+    names = column_names(table)
+    if isinstance(column, str):
+        text, lower = column.strip(), [name.lower() for name in names]
+        for wanted, known in ((text, names), (text.lower(), lower), (f"column {text}", names)):
+            if wanted in known:
+                return known.index(wanted)
+    elif 0 <= column < len(names):
+        return int(column)
+    raise InputError(f"it has no column {quoted(column)}; choose from {printable(', '.join(names), 200)}.")
+
+
+def exact_axes(table: Table) -> list[int]:
+    """The columns whose whole names are x, y and perhaps z, or the like. Empty if there are none."""
+    x, y, z = _find(table.names or [], _AXES)
+    if x is None or y is None:
+        return []
+    axes = [x, y] if z is None else [x, y, z]
+    # Features are often numbered 0, 1, 2, 3...
+    return [] if _find(table.names or [], (("3",),)) != [None] else axes
+
+
 def requested_columns(table: Table, wanted: Sequence[str | int]) -> list[int]:
     names = column_names(table)
-    lower = [name.lower() for name in names]
-    chosen = []
-    for column in wanted.split(",") if isinstance(wanted, str) else wanted:
-        text = str(column).strip()
-        if not isinstance(column, str) and 0 <= column < len(names):
-            chosen.append(int(column))
-        elif isinstance(column, str) and text.lower() in lower:
-            chosen.append(names.index(text) if text in names else lower.index(text.lower()))
-        elif isinstance(column, str) and f"column {text}" in names:
-            chosen.append(names.index(f"column {text}"))
-        else:
-            raise InputError(f"it has no column {quoted(column)}; choose from {printable(', '.join(names), 200)}.")
+    chosen = [find_column(table, column) for column in (wanted.split(",") if isinstance(wanted, str) else wanted)]
     if len(chosen) not in (2, 3) or len(set(chosen)) < len(chosen):
         raise InputError(
             f"the columns {quoted(', '.join(names[i] for i in chosen))} were chosen; choose 2 or 3 different ones."
@@ -110,9 +122,7 @@ def coordinate_columns(table: Table) -> list[int]:
     candidates = [
         index
         for index in table.numeric
-        if not table.named_as_labels(index)
-        and (None in colors or index not in colors)
-        and (index in table.faults or not np.isnan(table.columns[index]).all())
+        if not table.named_as_labels(index) and (None in colors or index not in colors) and not table.is_empty(index)
     ]
     if len(candidates) > 3:
         candidates = [index for index in candidates if not _ATTRIBUTE.fullmatch(_key(names[index]))]

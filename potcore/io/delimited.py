@@ -5,13 +5,14 @@ import itertools
 import re
 from collections import deque
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from potcore.arrays import Array
 from potcore.errors import InputError
-from potcore.io.bounds import ShapeCheck, check_bins
+from potcore.io.bounds import ShapeCheck, check_columns
 from potcore.io.grid import TOTAL, Grid
 from potcore.io.layout import SAMPLE_ROWS, Layout
 from potcore.io.numerals import SPREADSHEET_ERROR, Cell, Row, is_number, is_word
@@ -63,7 +64,7 @@ def _add(lines: list[str], first: int, grid: Grid, separator: str) -> None:
     """Adds lines in bulk, and narrows down on the few that must be read cell by cell."""
     values = _in_bulk("\n".join(lines), grid, separator)
     if values is not None:
-        grid.add_values(values)
+        grid.add_values(values, _words(lines, grid.layout, separator) if len(values) else {})
         _find_gaps(values, lines, first, grid, separator)
     elif len(lines) > _FEW_LINES:
         for start in range(0, len(lines), _FEW_LINES):
@@ -150,7 +151,7 @@ def _is_one_column(lines: list[tuple[int, str]], expected: bool) -> bool:
 
 def _split(line: str, separator: str) -> list[Cell]:
     if len(line) > 20_000:
-        check_bins(0, len(line.split(None, 10**6)) if separator == " " else line.count(separator))
+        check_columns(len(line.split(None, 10**6)) if separator == " " else line.count(separator))
     line = _HEADER_PREFIX.sub("", line) if ":" in line else line
     if "#" in line or "//" in line:
         line = _TRAILING_COMMENT.sub("", line)
@@ -193,14 +194,7 @@ def _in_bulk(block: str, grid: Grid, separator: str) -> Array | None:
     skipped = layout.text | (set(range(layout.width)) - set(layout.used))
     fields = np.dtype([(str(index), "U1" if index in skipped else "f8") for index in range(layout.width)])
     try:
-        records: NDArray = np.loadtxt(
-            block.split("\n"),
-            dtype=fields if skipped else np.float64,
-            delimiter=separator.strip(" ") or None,
-            comments=None,
-            quotechar='"',
-            ndmin=1 if skipped else 2,
-        )
+        records = _load(block.split("\n"), separator, dtype=fields if skipped else float, ndmin=1 if skipped else 2)
     except ValueError:
         return None
     if not skipped:
@@ -215,10 +209,23 @@ def _in_bulk(block: str, grid: Grid, separator: str) -> Array | None:
     return values
 
 
+def _words(lines: list[str], layout: Layout, separator: str) -> dict[int, NDArray]:
+    """The columns of words in lines that were read in bulk."""
+    if not layout.text:
+        return {}
+    columns = sorted(layout.text)
+    cells = _load(lines, separator, dtype=object, usecols=columns, ndmin=2)
+    return dict(zip(columns, cells.T, strict=True))
+
+
+def _load(lines: list[str], separator: str, **options: Any) -> NDArray:
+    return np.loadtxt(lines, delimiter=separator.strip(" ") or None, comments=None, quotechar='"', **options)
+
+
 def _find_gaps(values: Array, lines: list[str], first: int, grid: Grid, separator: str) -> None:
-    """Puts on record where a column that was read in bulk first has NaN or infinity."""
-    columns = set(np.flatnonzero(~np.isfinite(values).all(axis=0)).tolist()) - grid.layout.text - grid.gaps.keys()
+    """Puts on record where a column that was read in bulk first has NaN."""
+    columns = set(np.flatnonzero(np.isnan(values).any(axis=0)).tolist()) - grid.layout.text - grid.gaps.keys()
     if columns:
         rows = list(_rows(list(enumerate(lines, first)), separator))
-        for place in sorted({int(np.argmin(np.isfinite(values[:, index]))) for index in columns}):
+        for place in sorted({int(np.argmax(np.isnan(values[:, index]))) for index in columns}):
             grid.parsed(*rows[place])

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from potcore.arrays import Array
 from potcore.errors import InputError
@@ -28,6 +29,7 @@ class Grid:
         self.faults: dict[int, str] = {}
         self.gaps: dict[int, str] = {}
         self.parts: list[Array] = []
+        self.words: list[tuple[int, dict[int, NDArray]]] = []  # Of each part: its first row, and its words by column.
         self.rows = self.skipped = 0
         self.totals: list[int] = []  # Their lines.
         self.mark: str | None = None  # The decimal mark, once a cell has shown it.
@@ -45,10 +47,11 @@ class Grid:
         if note:
             self.notes.append(note)
 
-    def add_values(self, values: Array) -> None:
-        """Adds rows that are numbers already."""
+    def add_values(self, values: Array, words: dict[int, NDArray]) -> None:
+        """Adds rows that are numbers already, but for their `words`."""
         if self.footer and len(values):
             raise self._interrupting(*self.footer)
+        self.words.append((self.rows, words))
         self.rows += len(values)
         self.check(self.rows, self.layout.width)
         self.parts.append(values)
@@ -59,7 +62,7 @@ class Grid:
         if self.mark is None:
             self.learn_mark(rows)
         footer, self.footer = self.footer, None
-        collected = []
+        collected, kept = [], []
         for line, cells in rows:
             cells = layout.joined(cells)
             if len(cells) == layout.width and not layout.text and (plain := self._plain(cells)):
@@ -80,13 +83,30 @@ class Grid:
             if footer:
                 raise self._interrupting(*footer)
             collected.append(values)
+            kept.append(cells)
         self.skipped += len(rows) - len(collected)
         if self.skipped > _MOST_SKIPPED:
             raise InputError(
                 f"over {_MOST_SKIPPED:,} lines up to line {rows[-1][0]} hold no data; keep only the table."
             )
-        self.add_values(np.array(collected, dtype=np.float64).reshape(-1, layout.width))
+        self.add_values(np.array(collected, dtype=np.float64).reshape(-1, layout.width), self._words(kept))
         self.footer = footer
+
+    def _words(self, rows: list[list[Cell]]) -> dict[int, NDArray]:
+        """The cells that are no numbers. Only a column with a fault on record has any."""
+
+        def word(cells: list[Cell], index: int) -> str:
+            cell = cells[index] if index < len(cells) else ""
+            return cell if isinstance(cell, str) and (index in self.layout.text or is_word(cell)) else ""
+
+        return {index: np.array([word(cells, index) for cells in rows], dtype=object) for index in self.faults}
+
+    def _all_words(self, index: int) -> NDArray:
+        column = np.full(self.rows, "", dtype=object)
+        for start, words in self.words:
+            if index in words:
+                column[start : start + len(words[index])] = words[index]
+        return column
 
     def _plain(self, cells: list[Cell]) -> list[float] | None:
         """A shortcut for the usual row, which Python itself can read."""
@@ -126,13 +146,15 @@ class Grid:
             value = None if index in layout.text else parse(cell, self.mark or ".")
             if value is not None:
                 values[index] = value
+            elif isinstance(cell, float):  # A number among a workbook's words is a label.
+                values[index] = cell
             if value is None and index not in self.faults:
                 advice = "use one decimal mark throughout" if is_number(cell) else "correct it or delete the row"
                 found = f"{quoted(cell)} on line {line}, column {index + 1},"
                 self.faults[index] = f"{found} is not a number like the others; {advice}."
-            elif value is not None and not math.isfinite(value) and index not in self.gaps:
+            elif value is not None and math.isnan(value) and index not in self.gaps:
                 found = quoted(cell) if cell != "" else "empty"
-                self.gaps[index] = f"line {line}, column {index + 1}, is {found}; put a finite number there."
+                self.gaps[index] = f"line {line}, column {index + 1}, is {found}; put a number there."
         return values
 
     def table(self, last_line: int) -> Table:
@@ -171,4 +193,5 @@ class Grid:
             text={place for place, index in enumerate(kept) if index in layout.text},
             faults={place: self.faults[index] for place, index in enumerate(kept) if index in self.faults},
             gaps={place: self.gaps[index] for place, index in enumerate(kept) if index in self.gaps},
+            words={place: self._all_words(index) for place, index in enumerate(kept) if index in self.faults},
         )

@@ -148,7 +148,7 @@ class Layout:
                 return False
         if len(cells) != self.width:
             return False
-        labels = [cells[index] for index in self.used[1:]]
+        labels = [cells[index] for index in self.used[1:] if index not in self.text]
         if cells[corner] == "" and labels and all(other[corner : corner + 1] != [""] for _, other in below):
             return corner in self.text or all(map(_is_integer, labels)) or _first_column(below, corner) == labels
         if corner in self.text and CORNER.fullmatch(str(cells[corner])) and all(map(_is_integer, labels)):

@@ -12,7 +12,9 @@ Cell = str | float  # A workbook holds real numbers beside text.
 Row = tuple[int, list[Cell]]  # With its line number.
 
 _MISSING = re.compile(r"(?i)|[-+]?nan(\(\w*\))?|#?n/?a|<na>|null|none|[-–—?]|-?1\.#(qnan|ind)0*")
-_SPELLING = str.maketrans("−–‐’", "---'", "$€£¥\u200b\u200e\u200f")
+_SPELLING = str.maketrans(
+    {**dict.fromkeys("−–‐", "-"), "’": "'", "∞": "inf", **dict.fromkeys("$€£¥\u200b\u200e\u200f")}
+)
 SPREADSHEET_ERROR = r"#(?:N/A|[A-Z/0]{3,6}[!?])"
 _SPOILED = re.compile(rf"{SPREADSHEET_ERROR}|[-+]?(\d*[.,]\d+ ?[^\d\s.,]{{1,3}}|\d+ ?(mm|cm|k?m|ft|kg))")
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from potcore.errors import InputError
+from potcore.io.source import printable, quoted
 
 WEIGHT_HEADER = re.compile(r"(?i)(weights?|mass|marginal|r|c|supply|demand|counts?|values?|probability)( ?[(\[].*)?")
 # The header cell above the row labels of a matrix.
@@ -14,6 +15,8 @@ CORNER = re.compile(r"(?i)from|sources?|src|origins?|costs?|id|index|(from|sourc
 _LABEL_NAME = re.compile(
     r"(?i)#|unnamed: 0|((point|pt|row|bin|node)[ _]?)?(id|index|idx|no\.?|nr\.?|number|name|label)|point|pt|row|bin"
 )
+LONGEST_LABEL = 60
+_LARGEST_COORDINATE = 1e100  # Squared distances, and their products, stay finite.
 
 
 @dataclass
@@ -25,6 +28,8 @@ class Table:
     text: set[int] = field(default_factory=set)  # The columns that hold words.
     faults: dict[int, str] = field(default_factory=dict)  # By column, the message for its first unreadable cell.
     gaps: dict[int, str] = field(default_factory=dict)  # Likewise for its first empty or NaN cell.
+    words: dict[int, NDArray] = field(default_factory=dict)  # By column, its cells that are no numbers, or "".
+    is_structured: bool = False  # Whether the format names every column, so that none may be guessed at.
 
     @property
     def rows(self) -> int:
@@ -43,6 +48,47 @@ class Table:
                 raise InputError(message)
             values[:, place] = self.columns[index]
         return values
+
+    def finite_points(self, indices: list[int]) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+        """The rows of the chosen columns that have no gap, and which rows these are. Notes how many were dropped."""
+        points = self.stack(indices, allow_gaps=True)
+        if empty := [index for index in indices if self.is_empty(index)]:
+            name = self.names[empty[0]] if self.names else f"column {empty[0] + 1}"
+            raise InputError(f"the column {quoted(name)} holds no numbers; fill it, or choose other columns.")
+        finite = np.asarray(np.isfinite(points).all(axis=1))
+        if not finite.all():
+            dropped = len(points) - np.count_nonzero(finite)
+            self.notes.append(f"Dropped {dropped:,} of {len(points):,} points for a missing or non-finite coordinate.")
+            points = points[finite]
+        if (largest := max(points.max(initial=0), -points.min(initial=0))) > _LARGEST_COORDINATE:
+            raise InputError(
+                f"it has a coordinate of size {largest:.3g}; remove such placeholders, or export it again."
+            )
+        return points, finite
+
+    def texts(self, index: int) -> NDArray[np.str_]:
+        """A column as labels: its words, its numbers as one would write them, and "" where a cell is missing."""
+        numbers, places = np.unique(self.columns[index], return_inverse=True)
+        texts = np.array(["" if np.isnan(number) else f"{number:.15g}" for number in numbers], dtype=object)[places]
+        if index in self.words:
+            texts = np.where(self.words[index] == "", texts, self.words[index])
+        cleaned = {text: printable(text, LONGEST_LABEL) for text in set(texts)}
+        return np.array([cleaned[text] for text in texts], dtype=str)
+
+    def extend(self, fields: dict[str, NDArray]) -> None:
+        """Adds named columns, of numbers or of words."""
+        self.names = [*(self.names or [""] * len(self.columns)), *fields]
+        for name, values in fields.items():
+            if values.dtype.kind in "US":
+                index = len(self.columns)
+                self.text.add(index)
+                self.words[index] = values.astype(str).astype(object)
+                self.faults[index] = f"{quoted(name)} holds words; choose a column of numbers."
+                values = np.full(len(values), np.nan)
+            self.columns.append(values)
+
+    def is_empty(self, index: int) -> bool:
+        return index not in self.faults and bool(np.isnan(self.columns[index]).all())
 
     def named_as_labels(self, index: int) -> bool:
         """Whether the header marks a column of numbers as row labels: "id", say, or the empty corner of pandas."""

@@ -64,6 +64,8 @@ def check(read, result):
         assert np.isfinite(result.points).all()
         assert result.colors is None or result.colors.shape == (len(result.points), 3)
         assert result.faces is None or 0 <= result.faces.min() <= result.faces.max() < len(result.points)
+    elif read is read_cost:
+        assert (result.values > -np.inf).all()
     elif read is not read_problem:
         assert np.isfinite(result.values).all()
 

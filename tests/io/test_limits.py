@@ -96,9 +96,8 @@ CASES = {
     "LAZ table": (read_cloud, laz_with_huge("table"), "truncated"),
     "LAZ layer": (read_cloud, laz_with_huge("layer"), "truncated"),
     "cost": (read_cost, npy(10_100, 10_100), "MAX_BINS"),
-    "problem": (read_problem, zipped({f"{key}.npy": npy(10_001) for key in ("r", "c", "cost")}), "MAX_BINS"),
+    "problem": (read_problem, zipped({f"{key}.npy": npy(10_001, 10_001) for key in ("r", "c", "cost")}), "MAX_BINS"),
     "long row": (read_marginal, b"1," * 500_000, "MAX_BINS"),
-    "long column": (read_marginal, b"1\n" * 10_001, "MAX_BINS"),
     "XLSX bomb": (read_cloud, workbook(b"<sheetData>", b"<sheetData>" + b" " * 2**23), "times its size"),
     "XLSX entities": (read_cloud, workbook(b"<worksheet", b'<!DOCTYPE a [<!ENTITY b "c">]><worksheet'), "entities"),
 }
