@@ -47,7 +47,7 @@ def call_key(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Key:
             return value
         if isinstance(value, Private):
             private = True
-            return value
+            return "private", value.token
         if isinstance(value, np.ndarray):
             return value.shape, value.dtype.str, identify(value.tobytes())
         if isinstance(value, bytes):
@@ -103,6 +103,7 @@ class Cache:
         self._entries: OrderedDict[Key, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
         self._computing: WeakValueDictionary[Key, Any] = WeakValueDictionary()
+        self._present: set[str | None] = {None, ""}  # Shared entries, and those made outside any visit.
         self.size = 0
 
     def __getitem__(self, key: Key) -> Any:
@@ -113,17 +114,26 @@ class Cache:
     def put(self, key: Key, value: Any, size: int) -> None:
         capacity = CACHE_MB.value * 1e6
         with self._lock:
-            if size > capacity or key in self._entries:
+            if size > capacity or key in self._entries or key.owner not in self._present:
                 return
             self._entries[key] = value, size
             self.size += size
             while self.size > capacity:
                 self.size -= self._entries.popitem(last=False)[1][1]
 
-    def forget(self, owner: str) -> None:
+    def welcome(self, owner: str) -> None:
         with self._lock:
+            self._present.add(owner)
+
+    def forget(self, owner: str) -> None:
+        """Drop a visitor's entries, and refuse those that their jobs finish afterwards."""
+        with self._lock:
+            self._present.discard(owner)
             for key in [key for key in self._entries if key.owner == owner]:
                 self.size -= self._entries.pop(key)[1]
+
+    def holds(self, function: Callable[..., Any], *arguments: Any) -> bool:
+        return call_key(function, arguments) in self._entries
 
     def call(self, function: Callable[..., T], *arguments: Any) -> T:
         """`function(*arguments)`, computed once even when many ask at the same time. Do not modify the result."""

@@ -38,6 +38,19 @@ class Frame:
 Frames = Generator[Frame, None, Any]
 Work = Callable[..., Frames]
 
+_THREAD_NAME = "pot-solver"
+_UNKEPT: set[Work] = set()
+
+
+def unkept(work: Work) -> Work:
+    """Marks work whose finished jobs are of no use to the cache."""
+    _UNKEPT.add(work)
+    return work
+
+
+def is_solver_thread() -> bool:
+    return threading.current_thread().name == _THREAD_NAME
+
 
 class State(enum.StrEnum):
     WAITING = "waiting"
@@ -110,6 +123,9 @@ class Job:
         self.budget = self.allowed = budget
         self.watchers = 0
         self.cancel = threading.Event()
+        #: Set once the job is done, has failed or is stopped.
+        self.ended = threading.Event()
+        self.kept = work not in _UNKEPT
         self._frames = work(self.cancel, *arguments)
 
     @property
@@ -131,6 +147,9 @@ class Job:
             return State.DONE
         except InputError as error:
             self.error = str(error)
+            return State.FAILED
+        except MemoryError:
+            self.error = "This needs more memory than the server has; use a smaller input."
             return State.FAILED
         except Exception:
             if not self.cancel.is_set():
@@ -184,6 +203,7 @@ class Scheduler:
                     job.close()
                 job.state = State.STOPPED
                 job.cancel.set()
+                job.ended.set()
 
     def extend(self, job: Job) -> None:
         with self._lock:
@@ -204,12 +224,13 @@ class Scheduler:
         self._queue[job] = time.monotonic() + (0 if job.blank else HEAD_START + min(2 * job.seconds, 5))
         if self._threads < SOLVES.value:
             self._threads += 1
-            threading.Thread(target=self._serve, name="pot-solver", daemon=True).start()
+            threading.Thread(target=self._serve, name=_THREAD_NAME, daemon=True).start()
 
     def _serve(self) -> None:
         while job := self._next():
             state = job.take_turn()
-            size = job.reel.size + size_of(job.result) if state is State.DONE else 0
+            keep = state is State.DONE and job.kept
+            size = job.reel.size + size_of(job.result) if keep else 0
             with self._lock:
                 if job.cancel.is_set():
                     job.close()
@@ -219,7 +240,8 @@ class Scheduler:
                     self._enqueue(job)
                 elif state is not State.OUT_OF_TIME:
                     del self._unfinished[job.key]
-                if state is State.DONE:
+                    job.ended.set()
+                if keep:
                     CACHE.put(job.key, job, size)
 
     def _next(self) -> Job | None:

@@ -2,12 +2,11 @@
 
 import html
 from collections.abc import Callable
-from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from potcore.ui.cache import current_visitor
+from potcore.ui.downloads import download as download
 from potcore.ui.menu import PAGES
 from potcore.ui.paths import APP_ROOT
 
@@ -34,24 +33,6 @@ def alert(message: str) -> None:
 def note(message: str) -> None:
     """A remark as plain text."""
     st.html(f'<p class="pot-note">{html.escape(message)}</p>')
-
-
-def download(label: str, file_name: str, result: Any, build: Callable[[Any], bytes | str]) -> None:
-    """A button that saves `build(result)`, computed on the click. It is disabled while `result` is None."""
-    visitor = current_visitor.get()
-
-    def save() -> bytes | str:
-        current_visitor.set(visitor)  # The click is served on another thread.
-        return build(result)
-
-    st.download_button(
-        label,
-        b"" if result is None else save,
-        file_name,
-        disabled=result is None,
-        on_click="ignore",
-        icon=":material/download:",
-    )
 
 
 def _fold(label: str, draw: Callable[[], object]) -> None:

@@ -1,20 +1,23 @@
 """What surrounds every page: the navigation bar, the style, and a guard against tracebacks."""
 
 import logging
-import time
+import secrets
 from collections.abc import Sequence
+from typing import NoReturn
 
 import streamlit as st
 
 from potcore.errors import InputError
+from potcore.ui.assets import style
+from potcore.ui.component import mount
 from potcore.ui.jobs import UNEXPECTED
 from potcore.ui.layout import alert
-from potcore.ui.paths import APP_ROOT, STATIC
-from potcore.ui.runs import visiting
+from potcore.ui.paths import APP_ROOT
 from potcore.ui.url import confirm_parameters, restore_parameters
+from potcore.ui.visitors import visiting
 
 _ICON = (APP_ROOT / "assets" / "icon.svg").read_text(encoding="utf-8")
-_STYLE = f"<style>{(STATIC / 'app.css').read_text(encoding='utf-8')}</style>"
+_STYLE = f"<style>{style()}</style>"
 
 
 def navigate(pages: Sequence[st.Page]) -> None:
@@ -22,6 +25,8 @@ def navigate(pages: Sequence[st.Page]) -> None:
     remembered = st.session_state.setdefault("pot-settings", {})
     if st.session_state.setdefault("pot-page", chosen.url_path) != chosen.url_path:
         _arrive(chosen.url_path, remembered.get(chosen.url_path, {}))
+    if "returning-to" in st.session_state:
+        _return(*st.session_state["returning-to"])
     restore_parameters()
     st.set_page_config(page_title=f"{chosen.title} · POT Explorer", page_icon=_ICON, layout="wide")
     st.logo(_ICON)
@@ -45,6 +50,14 @@ def _arrive(page: str, settings: dict[str, list[str]]) -> None:
             del st.session_state[key]
     st.session_state["pot-page"] = page
     if settings and not st.query_params:
-        time.sleep(0.1)  # The browser must change its path first, or its history gets the last page with this query.
-        st.query_params.from_dict(settings)
-        st.rerun()  # Widgets read the URL as it was when the run began.
+        st.session_state["returning-to"] = secrets.token_hex(4), settings
+
+
+def _return(visit: str, settings: dict[str, list[str]]) -> NoReturn:
+    """Restore the URL once the browser has changed its path, or its history gets the last page with this query."""
+    if not st.session_state.pop("arrived", False):
+        mount("arrival", visit, {}, lambda _: st.session_state.update(arrived=True))
+        st.stop()
+    del st.session_state["returning-to"]
+    st.query_params.from_dict(settings)
+    st.rerun()  # Widgets read the URL as it was when the run began.

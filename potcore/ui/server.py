@@ -1,19 +1,20 @@
-"""The app's own HTTP routes: its scripts, Plotly, and the frames of a run."""
+"""The app's own HTTP routes: its scripts, Plotly, the frames of a run, answers to a drag, and downloads."""
 
 import asyncio
 import functools
 import gc
 import gzip
+import json
 import logging
 import os
 import sys
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from importlib.resources import files
 from pathlib import Path
 
 import streamlit as st
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
@@ -21,19 +22,25 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from threadpoolctl import threadpool_limits
 
-from potcore import Problem, solve
+from potcore import InputError, Problem, solve
+from potcore.ui.answers import RESPONDERS, Responder
+from potcore.ui.assets import PLOTLY, scripts
 from potcore.ui.cache import CACHE, CACHE_MB
+from potcore.ui.departures import DEPARTURES
+from potcore.ui.downloads import OFFERS
 from potcore.ui.jobs import FRAMES_MB, RUN_SECONDS, SCHEDULER, SOLVES, UNEXPECTED, State
 from potcore.ui.layout import alert
 from potcore.ui.paths import STATIC
 from potcore.ui.runs import RUNS
+from potcore.ui.uploads import ALL_UPLOADS_MB, UPLOADS
 from potcore.ui.wire import encode
 
 SHELL = Path(__file__).with_name("shell.py")
 
-_PLOTLY = files("plotly") / "package_data" / "plotly.min.js"
-_SCRIPTS = {path.relative_to(STATIC).as_posix(): path for path in STATIC.rglob("*.js")}
 _LONGEST_WAIT = 0.5  # Seconds. A browser has six connections to a host, so none may be held for long.
+_LONGEST_QUESTION = 200_000  # Bytes.
+# Compressing base64 of noisy data, or a photo, for each visitor would cost more than computing it.
+_PRIVATE = {"Cache-Control": "no-store", "Content-Encoding": "identity"}
 
 
 def _prefix() -> str:
@@ -48,13 +55,17 @@ def routes() -> list[Route]:
         Route(prefix + "/load", _load),
         Route(prefix + "/runs/{token}", _frames),
         Route(prefix + "/runs/{token}/{action}", _act, methods=["POST"]),
+        Route(prefix + "/answers/{token}", _answer, methods=["POST"]),
+        Route(prefix + "/downloads/{token}", _download, methods=["GET", "POST"]),
     ]
 
 
 def preload_scripts(app: ASGIApp) -> ASGIApp:
     """Middleware that has the browser fetch our scripts while Streamlit starts, not one after another afterwards."""
-    modules = [name for name in _SCRIPTS if name != "loader.js"]  # Streamlit sends that one itself.
-    links = [f"<{_prefix()}/static/{name}>; rel=modulepreload" for name in modules]
+    # Only the kit's, because proxies refuse a long header. Streamlit sends the loader itself.
+    modules = [name for name, path in scripts().items() if path.is_relative_to(STATIC) and name != "loader.js"]
+    # Relative, as Streamlit's own scripts are: a proxy may have stripped a prefix that the server knows nothing of.
+    links = [f"<pot/static/{name}>; rel=modulepreload" for name in modules]
 
     async def with_links(scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_links(message: Message) -> None:
@@ -71,14 +82,18 @@ def preload_scripts(app: ASGIApp) -> ASGIApp:
 
 @asynccontextmanager
 async def lifespan(_app: st.App) -> AsyncIterator[None]:
-    for limit in (CACHE_MB, FRAMES_MB, RUN_SECONDS, SOLVES):
+    for limit in (ALL_UPLOADS_MB, CACHE_MB, FRAMES_MB, RUN_SECONDS, SOLVES):
         _ = limit.value  # A mistyped limit stops the start, not a visitor's job.
     sys.setswitchinterval(0.001)  # Pages must not queue behind solver threads for the interpreter.
     os.environ.setdefault("OMP_NUM_THREADS", "1")  # For libraries that are loaded later.
     solve(Problem([1], [1], [[0]], alpha=1))  # The first visitor should not wait for the exact solver's imports.
     gc.freeze()  # Spares every later collection the walk through those modules.
-    with threadpool_limits(1):  # The cores go to separate jobs.
-        yield
+    DEPARTURES.loop = asyncio.get_running_loop()
+    try:
+        with threadpool_limits(1):  # The cores go to separate jobs.
+            yield
+    finally:
+        DEPARTURES.loop = None
 
 
 def report_error(error: Exception) -> bool:
@@ -91,25 +106,25 @@ def report_error(error: Exception) -> bool:
 @functools.cache
 def _zipped_plotly() -> bytes:
     # The comment has Chromium compile all of it on another thread, so that the page can draw meanwhile.
-    return gzip.compress(b"//# allFunctionsCalledOnLoad\n" + _PLOTLY.read_bytes(), 3)
+    return gzip.compress(b"//# allFunctionsCalledOnLoad\n" + PLOTLY.read_bytes(), 3)
 
 
 def _plotly(request: Request) -> Response:
     headers = {"Cache-Control": "public, max-age=86400", "Vary": "Accept-Encoding"}
     if "gzip" not in request.headers.get("Accept-Encoding", ""):
-        return Response(_PLOTLY.read_bytes(), headers=headers, media_type="text/javascript")
+        return Response(PLOTLY.read_bytes(), headers=headers, media_type="text/javascript")
     return Response(_zipped_plotly(), headers=headers | {"Content-Encoding": "gzip"}, media_type="text/javascript")
 
 
 async def _script(request: Request) -> Response:
-    path = _SCRIPTS.get(request.path_params["name"])
+    path = scripts().get(request.path_params["name"])
     if path is None:
         return Response(status_code=404)
     return FileResponse(path, headers={"Cache-Control": "no-cache"}, media_type="text/javascript")
 
 
 async def _load(_request: Request) -> Response:
-    return JSONResponse(SCHEDULER.load() | {"cache_mb": round(CACHE.size / 1e6)})
+    return JSONResponse(SCHEDULER.load() | {"cache_mb": round(CACHE.size / 1e6), "uploads": len(UPLOADS)})
 
 
 async def _frames(request: Request) -> Response:
@@ -135,9 +150,7 @@ async def _frames(request: Request) -> Response:
         "awaited": run.awaited,
     }
     frames = ",".join(frame.json() for frame in job.reel.frames if frame.number > after)
-    # Frames are mostly base64 of noisy data: compressing them for each visitor would cost more than computing them.
-    headers = {"Cache-Control": "no-store", "Content-Encoding": "identity"}
-    return Response(f'{{"status":{encode(status)},"frames":[{frames}]}}', 200, headers, "application/json")
+    return Response(f'{{"status":{encode(status)},"frames":[{frames}]}}', 200, _PRIVATE, "application/json")
 
 
 async def _act(request: Request) -> Response:
@@ -146,3 +159,39 @@ async def _act(request: Request) -> Response:
         return Response(status_code=404)
     getattr(run, action)()
     return Response(status_code=204)
+
+
+async def _answer(request: Request) -> Response:
+    responder = RESPONDERS.get(request.path_params["token"])
+    if responder is None:  # The page has moved on.
+        return Response(status_code=204)
+    body = b""
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > _LONGEST_QUESTION:
+            return Response(status_code=413)
+    try:
+        question = json.loads(body)
+    except (ValueError, RecursionError):
+        return Response(status_code=400)
+    return Response(await run_in_threadpool(_reply, responder, question), 200, _PRIVATE, "application/json")
+
+
+def _reply(responder: Responder, question: object) -> str:
+    try:
+        return encode({"panels": dict(responder.answer(question))})
+    except InputError as error:
+        return encode({"error": str(error)})
+    except Exception:
+        logging.getLogger(__name__).exception("An answer failed")
+        return encode({"error": UNEXPECTED})
+
+
+async def _download(request: Request) -> Response:
+    """POST starts building the file and gives the token of that run. GET then takes the file."""
+    offer = OFFERS.get(request.path_params["token"])
+    if offer and request.method == "POST" and (run := offer.begin()):
+        return Response(run.token, 200, _PRIVATE, "text/plain")
+    if offer and request.method == "GET" and (content := offer.take()) is not None:
+        return Response(content, 200, _PRIVATE | {"Content-Disposition": "attachment"}, "application/octet-stream")
+    return Response(status_code=410)

@@ -2,23 +2,27 @@
 
 import math
 import secrets
-import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.delta_generator import DeltaGenerator
 
 from potcore.errors import InputError
-from potcore.limits import UPLOAD_MB
-from potcore.ui.cache import Private, cached
+from potcore.limits import UPLOAD_MB, Limit
+from potcore.ui import internals
+from potcore.ui.cache import CACHE, Private, cached
+from potcore.ui.errands import in_turn
 from potcore.ui.layout import alert, note, toolbar
-from potcore.ui.runs import identify_visitor
 from potcore.ui.url import set_parameter
 
-_PARSING = threading.Semaphore(2)  # Decoding takes several times the memory of its result.
+ALL_UPLOADS_MB = Limit("POT_EXPLORER_ALL_UPLOADS_MB", 2000)
+
+#: The size in bytes of each upload that anything on the server still holds.
+UPLOADS: WeakKeyDictionary[Private, int] = WeakKeyDictionary()
 _OWN_FILE = "own file"
 
 
@@ -38,7 +42,9 @@ class Input:
 
     @property
     def value(self) -> Any:
-        """What the loader or the reader gives, computed once."""
+        """What the loader or the reader gives, computed once. An upload is decoded under the scheduler."""
+        if self.uploaded and not CACHE.holds(_load, self):
+            return in_turn(partial(cached, _load, self))
         return cached(_load, self)
 
     def with_options(self, **options: Any) -> "Input":
@@ -49,8 +55,23 @@ class Input:
 def _load(source: Input) -> Any:
     if not source.uploaded:
         return source.load(source.name, **dict(source.options))
-    with _PARSING:
-        return source.load(source.data, name=source.name, **dict(source.options))
+    return source.load(source.data, name=source.name, **dict(source.options))
+
+
+def _accept(name: str, data: bytes, read: Callable[..., Any]) -> Input:
+    if len(data) > UPLOAD_MB.value * 1e6:
+        raise InputError(
+            f"{name} has {len(data) / 1e6:.4g} MB, over the limit of {UPLOAD_MB.value:g} MB for an upload; "
+            f"use the command line, or have the host raise {UPLOAD_MB.variable}."
+        )
+    if sum(UPLOADS.values()) + len(data) > ALL_UPLOADS_MB.value * 1e6:
+        raise InputError(
+            f"The server has no room for {name} beside its other visitors' files; try again in a few minutes, "
+            f"or have the host raise {ALL_UPLOADS_MB.variable}."
+        )
+    private = Private(secrets.token_hex(8))
+    UPLOADS[private] = len(data)
+    return Input(name, read, private=private, data=data)
 
 
 @dataclass
@@ -58,6 +79,7 @@ class _Slot:
     """What the session keeps for one upload button, across page changes."""
 
     upload: Input | None = None
+    unread: Input | None = None  # Takes the place of `upload` once it proves readable.
     notes: tuple[str, ...] = ()
     error: str = ""
     received: int = 0
@@ -73,17 +95,14 @@ def _upload_button(key: str, label: str, read: Callable[..., Any], extensions: S
 
     def receive() -> None:
         file = st.session_state.get(widget)
-        if not isinstance(file, UploadedFile):
+        if not isinstance(file, internals.UploadedFile):
             return
-        upload = Input(file.name, read, private=Private(secrets.token_hex(8)), data=file.getvalue())
-        identify_visitor()
         try:
-            slot.notes, slot.upload, slot.error = tuple(getattr(upload.value, "notes", ())), upload, ""
+            slot.unread = _accept(file.name, file.getvalue(), read)
         except InputError as error:
             slot.error = str(error)
         slot.received += 1
-        if context := get_script_run_ctx():  # Streamlit would keep every file ever sent until the session ends.
-            context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
+        internals.release_upload(file)
 
     kinds = ", ".join(extension.upper() for extension in extensions)
     st.file_uploader(
@@ -96,13 +115,30 @@ def _upload_button(key: str, label: str, read: Callable[..., Any], extensions: S
     )
 
 
-def _report(*slots: _Slot) -> None:
-    with st.container(key=f"pot-reports-{id(slots[0])}", gap="xxsmall"):  # Always there, so nothing below remounts.
-        for slot in slots:
-            if slot.error:
-                alert(slot.error)
-            if slot.upload and slot.notes:
-                note(f"{slot.upload.name}: {' '.join(slot.notes)}")
+def _read(slot: _Slot) -> None:
+    if slot.unread is None:
+        return
+    try:
+        with st.spinner("Reading the file", show_time=True):
+            slot.notes = tuple(getattr(slot.unread.value, "notes", ()))
+        slot.upload, slot.error = slot.unread, ""
+    except InputError as error:
+        slot.error = str(error)
+    slot.unread = None
+
+
+def _row_with_reports(*slots: _Slot) -> DeltaGenerator:
+    """An empty row for the controls, over what there is to say about the slots' files. New files are read first."""
+    with st.container(gap="xxsmall"):
+        row = toolbar()
+        with st.container(key=f"pot-reports-{id(slots[0])}", gap="xxsmall"):  # Always there: nothing below remounts.
+            for slot in slots:
+                _read(slot)
+                if slot.error:
+                    alert(slot.error)
+                if slot.upload and slot.notes:
+                    note(f"{slot.upload.name}: {' '.join(slot.notes)}")
+    return row
 
 
 def upload_control(key: str, label: str, *, read: Callable[..., Any], extensions: Sequence[str]) -> Input | None:
@@ -112,14 +148,12 @@ def upload_control(key: str, label: str, *, read: Callable[..., Any], extensions
     def remove() -> None:
         slot.upload, slot.error = None, ""
 
-    with st.container(gap="xxsmall"):
-        with toolbar():
-            _upload_button(key, label, read, extensions)
-            if slot.upload:
-                with st.container(horizontal=True, vertical_alignment="center", width="content"):
-                    note(slot.upload.name)
-                    st.button("Remove", key=f"pot-remove-{key}", on_click=remove, type="tertiary")
-        _report(slot)
+    with _row_with_reports(slot):
+        _upload_button(key, label, read, extensions)
+        if slot.upload:
+            with st.container(horizontal=True, vertical_alignment="center", width="content"):
+                note(slot.upload.name)
+                st.button("Remove", key=f"pot-remove-{key}", on_click=remove, type="tertiary")
     return slot.upload
 
 
@@ -171,11 +205,9 @@ def input_pair(
         st.selectbox(side.title(), list(labels), format_func=labels.__getitem__, key=widget, on_change=use_sample)
         _upload_button(f"{key}-{side}", f"Own {side}", read, extensions)
 
-    with st.container(gap="xxsmall"):
-        with toolbar():
-            choose("source", slots[0], names[0])
-            swap_button(key, swap_samples)
-            choose("target", slots[1], names[1])
-        _report(*slots)
+    with _row_with_reports(*slots):
+        choose("source", slots[0], names[0])
+        swap_button(key, swap_samples)
+        choose("target", slots[1], names[1])
     source, target = (slot.upload or Input(name, load) for slot, name in zip(slots, names, strict=True))
     return source, target

@@ -1,35 +1,45 @@
 """Query parameters that no Streamlit widget is bound to."""
 
-import math
-import time
+from typing import NamedTuple
 
 import streamlit as st
 
-_ROUND_TRIP = 1.0  # Seconds after a finished rerun by which the browser's requests carry the new URL.
+from potcore.ui import internals
 
 
-def _recent() -> dict[str, tuple[str | None, float]]:
-    return st.session_state.setdefault("recent-parameters", {})
+class _Change(NamedTuple):
+    value: str | None
+    sent: bool  # Whether a rerun has finished since, so that a later one has its URL from the browser.
+
+
+def _unconfirmed() -> dict[str, _Change]:
+    return st.session_state.setdefault("unconfirmed-parameters", {})
 
 
 def set_parameter(name: str, value: str | None) -> None:
     """For callbacks. None removes the parameter."""
-    _recent()[name] = value, math.inf
+    _unconfirmed()[name] = _Change(value, sent=False)
     _write(name, value)
 
 
 def restore_parameters() -> None:
-    """A rerun that the browser asked for just before it heard of a change still has the old URL, and would undo it."""
-    for name, (value, until) in _recent().items():
-        if time.monotonic() < until:
+    """A rerun that the browser asked for just before it heard of a change still has the old URL, and would undo it.
+
+    So a change is repeated until the browser's URL shows it, or the visitor goes back in their history.
+    """
+    changes = _unconfirmed()
+    for name, (value, sent) in list(changes.items()):
+        if sent and (st.query_params.get(name) == value or internals.is_history_navigation()):
+            del changes[name]
+        else:
             _write(name, value)
 
 
 def confirm_parameters() -> None:
-    """Call when a rerun has finished. Soon after, the browser's URL is the truth again, as its Back button needs."""
-    recent = _recent()
-    for name, (value, until) in recent.items():
-        recent[name] = value, min(until, time.monotonic() + _ROUND_TRIP)
+    """Call when a rerun has finished."""
+    changes = _unconfirmed()
+    for name in changes:
+        changes[name] = _Change(st.query_params.get(name), sent=True)
 
 
 def _write(name: str, value: str | None) -> None:

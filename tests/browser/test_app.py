@@ -1,17 +1,9 @@
-"""The whole app as it is shipped and hosted."""
+"""What every page shares: navigation, the URL, downloads and folds."""
 
-import io
-import os
 import re
-import shutil
-import subprocess
-import sys
 
-import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
-from benchmarks.driver import ROOT, free_port, serve
 from potcore.ui.menu import PAGES
 
 
@@ -26,59 +18,39 @@ def test_the_start_page_follows_alpha_and_leads_to_the_rest(app):
     expect(app.page.get_by_test_id("stPageLink")).to_have_text(list(PAGES.values())[1:])
 
 
-@pytest.fixture(scope="module")
-def installed(browser, tmp_path_factory):
-    """The command of a built wheel, serving from an empty folder under a base path."""
-    folder = tmp_path_factory.mktemp("wheel")
-    subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True)
-    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-index", "--no-deps", "--no-compile"]
-    subprocess.run([*pip, "--target", folder / "site", *folder.glob("*.whl")], check=True)
-    with (folder / "site" / "potcore" / "ui" / "static" / "app.css").open("a") as style:
-        style.write("body { --served-from: wheel; }")
-    command = [str(next(folder.glob("site/*/pot-explorer*")))]
-    with serve(command, base="pot", environment={"PYTHONPATH": str(folder / "site")}) as server:
-        yield server
+def test_a_download_is_for_the_visitor_who_asked_and_its_address_tells_nothing(new_app, server):
+    link = "playground?problem=Your+own"
+    visitors, addresses = [new_app(), new_app()], []
+    for app in visitors:
+        app.page.on("request", lambda request: "/downloads/" in request.url and addresses.append(request.url))
+        app.open(link).wait("main")
+    files = [app.download("Plan (CSV)") for app in visitors]
+    assert files[0] == files[1] != b""
+    assert len(set(addresses)) == 2
+
+    def status(url, method="GET"):
+        return visitors[1].context.request.fetch(url, method=method).status
+
+    assert status(addresses[0]) == 410  # It was handed out once.
+    visitors[0].go_to("Start")
+    visitors[0].wait("start")
+    assert status(addresses[0], "POST") == 410
 
 
-def test_an_installed_wheel_opens_a_deep_link_on_a_cold_server_and_every_page(new_app, installed):
-    app = new_app(installed.url).open("color")
-    expect(app.page.get_by_test_id("stTopNavLink")).to_have_text(list(PAGES.values()))
-    for title in ["Color transfer", *reversed(PAGES.values())]:
-        app.go_to(title)
-        expect(app.page).to_have_title(f"{title} · POT Explorer")
+def test_a_page_comes_back_as_it_was_left_and_the_back_button_undoes_a_drag(app):
+    app.open().wait("start")
+    for alpha in (0.2, 0.4):
+        app.drag_alpha(alpha)
+        expect(app.page).to_have_url(re.compile(f"alpha={alpha}$"))
         app.settle()
-        app.page.locator("[data-panel][data-drawn]").first.wait_for()
-        expect(app.page.get_by_role("alert").filter(has_text="went wrong")).to_have_count(0)
-    assert app.page.evaluate("getComputedStyle(document.body).getPropertyValue('--served-from')") == "wheel"
-    assert "Traceback" not in installed.log.read_text()
-
-
-@pytest.fixture
-def proxy(installed, tmp_path):
-    """nginx, with the configuration that docs/hosting.md gives."""
-    nginx = shutil.which("nginx", path=os.environ["PATH"] + os.pathsep + "/usr/sbin")
-    if nginx is None:
-        pytest.skip("nginx is not installed")
-    documented = re.search(r"```nginx\n(.*?)```", (ROOT / "docs" / "hosting.md").read_text("utf-8"), re.DOTALL)[1]
-    address = f"127.0.0.1:{free_port()}"
-    site = documented.replace("listen 80;", f"listen {address};").replace("127.0.0.1:8501", installed.url.split("/")[2])
-    folders = "".join(f"{kind}_temp_path {kind};" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
-    (tmp_path / "nginx.conf").write_text(
-        f"daemon off; master_process off; pid pid; events {{}} http {{ access_log off; {folders} {site} }}"
-    )
-    with subprocess.Popen([nginx, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"]) as process:
-        yield f"http://{address}/pot"
-        process.terminate()
-
-
-def test_behind_nginx_uploads_frames_and_downloads_work(proxy, new_app, tmp_path):
-    photo = tmp_path / "noise.png"
-    Image.effect_noise((900, 700), 60).convert("RGB").save(photo, compress_level=0)  # Over nginx's default of 1 MB.
-    app = new_app(proxy).open("color")
-    app.page.locator("[data-panel][data-drawn]").first.wait_for()
-    app.upload("Own source", photo)
-    app.wait("main")
-    assert Image.open(io.BytesIO(app.download("Image (PNG)"))).size == (900, 700)
+    app.page.go_back()
+    expect(app.page.locator("#pot-alpha-alpha")).to_have_value("0.2")
+    app.go_to("Infeasibility")
+    expect(app.page).to_have_url(re.compile("infeasibility$"))
+    app.settle()
+    app.go_to("Start")
+    expect(app.page).to_have_url(re.compile(r"/\?alpha=0.2$"))
+    expect(app.panel("start", "matching")).to_contain_text("move 10 of the 50")
 
 
 def test_formulas_and_code_appear_when_unfolded(app):

@@ -49,11 +49,21 @@ def test_the_entry_used_longest_ago_goes_first(monkeypatch):
 )
 def test_only_samples_are_shared_and_the_rest_leaves_with_its_owner(argument, shared):
     cache = Cache()
+    cache.welcome("me")
+    cache.welcome("you")
     mine = as_visitor("me", cache.call, megabyte, argument)
     assert as_visitor("me", cache.call, megabyte, argument) is mine
     assert (as_visitor("you", cache.call, megabyte, argument) is mine) == shared
     cache.forget("me")
     assert (as_visitor("me", cache.call, megabyte, argument) is mine) == shared
+
+
+def test_a_job_that_ends_after_its_visitor_has_left_caches_nothing():
+    cache = Cache()
+    cache.welcome("me")
+    cache.forget("me")
+    as_visitor("me", cache.call, megabyte, b"a photo")
+    assert cache.size == 0
 
 
 def test_simultaneous_calls_compute_once():
