@@ -15,6 +15,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
+CONSTRAINTS = ROOT / "constraints.txt"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 CHECKS = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports", "--no-logo"])
 
@@ -24,15 +25,19 @@ def call(program: str, *arguments: str, **options: Any) -> int:
 
 
 def install(target: str) -> None:
-    """Install the project, unless that was done since pyproject.toml last changed."""
-    stamp, wanted = VENV / f"installed{target}", (ROOT / "pyproject.toml").read_bytes()
+    """Install the project with the tested versions, unless that was done since it or they last changed."""
+    stamp = VENV / f"installed{target}"
+    wanted = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()
     if stamp.exists() and stamp.read_bytes() == wanted:
         return
     print(f"Installing into {VENV}. The first time takes a minute or two.", flush=True)
     if not any(BIN.glob("pip*")) and subprocess.call([sys.executable, "-m", "venv", str(VENV)]):
         sys.exit("Could not make a virtual environment. On Debian or Ubuntu, install python3-venv.")
-    if call("python", "-m", "pip", "install", "-q", "--disable-pip-version-check", "--no-compile", "-e", target):
-        sys.exit("The installation failed; pip's message is above.")
+    pip = ["-m", "pip", "install", "-q", "--disable-pip-version-check", "--no-compile", "--prefer-binary", "-e", target]
+    if call("python", *pip, "-c", CONSTRAINTS.name):
+        print("The tested versions cannot be installed here; trying others that the project allows.", flush=True)
+        if call("python", *pip):
+            sys.exit("The installation failed; pip's message is above.")
     stamp.write_bytes(wanted)
 
 

@@ -8,7 +8,6 @@ The visitors run on the same cores as the server.
 import argparse
 import base64
 import io
-import json
 import random
 import re
 import statistics
@@ -20,9 +19,9 @@ import numpy as np
 import psutil
 from PIL import Image
 
-from benchmarks.driver import LOOPBACK, serve
+from benchmarks.driver import serve
 from benchmarks.harness import table, verdict
-from benchmarks.visitor import Visitor
+from benchmarks.visitor import Visitor, server_load
 from potcore.ui.menu import PAGES
 
 ROUTES = ["" if name == "start" else name for name in PAGES]
@@ -107,11 +106,6 @@ def warm_up(url: str) -> None:
     visitor.close()
 
 
-def solver_threads(url: str) -> int:
-    with LOOPBACK.open(f"{url}/pot/load") as response:
-        return json.load(response)["threads"]
-
-
 def classroom(visitors: int, seconds: float) -> None:
     students = [Student(number) for number in range(visitors)]
     with serve() as server:
@@ -126,7 +120,7 @@ def classroom(visitors: int, seconds: float) -> None:
         errors = [error for future in attending for error in future.result()]
         time.sleep(8)
         busy = process.cpu_percent(interval=2)
-        threads = solver_threads(server.url)
+        threads = server_load(server.url)["threads"]
         log = server.log.read_text()
     errors += ["A traceback in the server's log"] * log.count("Traceback")
 

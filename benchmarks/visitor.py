@@ -16,7 +16,14 @@ from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 from websockets.typing import Subprotocol
 
+from benchmarks.driver import LOOPBACK
+
 PATIENCE = 30  # Seconds, after which an answer counts as lost.
+
+
+def server_load(url: str) -> dict[str, int]:
+    with LOOPBACK.open(f"{url}/pot/load") as response:
+        return json.load(response)
 
 
 class Visitor:
@@ -163,6 +170,8 @@ class Visitor:
         self._feeds, self._main = feeds, main
         for thread in threads:
             thread.start()
+        for arrival in self.components("arrival"):  # The page waits to hear that the browser has reached it.
+            return self._rerun(WidgetState(id=arrival.id, json_value=json.dumps({"event": {"value": "arrived"}})))
         self._replied.set()
 
     def _fetch(self, token: str) -> None:
