@@ -35,13 +35,16 @@ def _show(bench: Bench) -> None:
 
 
 def _summary(report: Report) -> dict[str, Any]:
+    verdicts = {"verdict": report.verdict}
+    keys = ["claim", "rule", "measured", "verdict"]
+    if report.our_verdict:
+        verdicts["verdict_our_way"] = report.our_verdict
+        keys += ["measured_our_way", "verdict_our_way"]
     return {
         "name": report.experiment.name,
-        "verdict": report.verdict,
+        **verdicts,
         "caveat": report.caveat or None,
         "seconds": round(report.seconds, 1),
         "substitute_data": report.experiment.data,
-        "claims": [
-            dict(zip(("claim", "rule", "measured", "verdict"), row, strict=True)) for row in report.judgments.rows
-        ],
+        "claims": [dict(zip(keys, row, strict=True)) for row in report.judgments.rows],
     }

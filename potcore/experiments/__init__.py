@@ -6,14 +6,14 @@ from threadpoolctl import threadpool_limits
 
 from potcore.errors import InputError
 from potcore.experiments.adaptation import ADAPTATION
-from potcore.experiments.bench import SIZES, Bench
+from potcore.experiments.bench import SIZES, Bench, Experiment
 from potcore.experiments.color import COLOR
 from potcore.experiments.dummy_cost import DUMMY_COST
 from potcore.experiments.extrapolation import EXTRAPOLATION
 from potcore.experiments.gaps import INFEASIBLE, REVISED
 from potcore.experiments.mixtures import MIXTURES
 from potcore.experiments.registration import REGISTRATION
-from potcore.experiments.report import Experiment, Report, Verdict
+from potcore.experiments.report import Report, Verdict
 from potcore.experiments.runtime import RUNTIME
 from potcore.experiments.scaling import SCALING
 

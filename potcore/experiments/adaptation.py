@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from potcore.adaptation import APPROACHES, Comparison, Score, Setup, compare
-from potcore.experiments.bench import Bench
+from potcore.experiments.bench import Bench, Experiment
 from potcore.experiments.exhibits import Boundary
-from potcore.experiments.report import Claim, Experiment, Finding, Steps, Table
+from potcore.experiments.report import Claim, Finding, Steps, Table
 
 SEEDS = {"quick": 5, "paper": 20}
 

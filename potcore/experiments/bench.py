@@ -1,14 +1,15 @@
 """Runs an experiment: its solves, their limits and clocks, its progress, and cancelling."""
 
 import sys
-import time
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import dataclass
 from threading import Event
 from typing import Any
 
 from potcore.errors import InputError
+from potcore.experiments.clock import Stopwatch, thread_tick
 from potcore.experiments.exhibits import Exhibit, Gaps, Violations
-from potcore.experiments.report import Experiment, Report
+from potcore.experiments.report import Description, Finding, Report, Steps, Table
 from potcore.limits import Limit
 from potcore.problem import Problem
 from potcore.solvers import METHODS, Result, Status, iterate, solve
@@ -18,13 +19,18 @@ SOLVE_SECONDS = Limit("POT_EXPLORER_EXPERIMENT_SOLVE_SECONDS", 600)
 
 #: A solve of up to this many seconds is timed in one piece, without pauses.
 UNWATCHED_SECONDS = 0.4
-#: A very short one is repeated, for about this long, and the best time counts.
-REPEAT_SECONDS = 0.03
+#: A very short one is repeated, for about this long or this often, and the best time counts.
+REPEAT_SECONDS, REPEATS = 0.03, 5
 #: A solve with no set number of iterations shows as half done after this many.
 TYPICAL_ITERATIONS = 5000
 
 #: Solves under way, which end in their results and the exact optimum.
 Race = Generator[None, None, tuple[list[Result], float]]
+
+
+@dataclass(frozen=True)
+class Experiment(Description):
+    steps: Callable[["Bench"], Steps]
 
 
 class Bench:
@@ -49,26 +55,22 @@ class Bench:
         self.report: Report | None = None
         #: The experiment sets how many tasks it has. Each solve counts as one done.
         self.tasks, self.done = 1.0, 0.0
+        self._tick = thread_tick()
 
     @property
     def progress(self) -> float:
         return min(self.done / self.tasks, 1.0)
 
     def __iter__(self) -> Iterator[None]:
-        steps, seconds = self.experiment.steps(self), 0.0
+        steps, stopwatch = self.experiment.steps(self), Stopwatch(self._tick)
         while not self.cancel.is_set():
-            started = time.thread_time()
             try:
-                next(steps)
+                with stopwatch:
+                    next(steps)
             except StopIteration as end:
                 if not self.cancel.is_set():
-                    findings, table = end.value
-                    cut_short = tuple(dict.fromkeys(self.cut_short))
-                    self.report = Report(
-                        self.experiment, self.size, self.seed, tuple(findings), table, cut_short, seconds
-                    )
+                    self.report = self._report(stopwatch.processor, *end.value)
                 return
-            seconds += time.thread_time() - started
             yield
 
     def solve(
@@ -103,10 +105,10 @@ class Bench:
         """A solve's iterations, and its seconds of processor time, which other work on the machine leaves alone."""
         times: list[float] = []
         self.label = METHODS[method].label
-        while sum(times) < REPEAT_SECONDS and len(times) < 5:
-            started = time.thread_time()
-            result = solve(problem, method, **self._options(options) | {"time_limit": UNWATCHED_SECONDS})
-            times.append(time.thread_time() - started)
+        while sum(times) < REPEAT_SECONDS and len(times) < REPEATS:
+            with Stopwatch(self._tick) as stopwatch:
+                result = solve(problem, method, **self._options(options) | {"time_limit": UNWATCHED_SECONDS})
+            times.append(stopwatch.processor)
             yield
             if result.status == Status.TIME_LIMIT:
                 break
@@ -115,19 +117,21 @@ class Bench:
             return result.iterations, min(times)
 
         # A longer solve has to pause for others. Its own clock leaves the pauses out, but not a shared core.
-        steps, processor, wall = self.solve(problem, method, **options), 0.0, 0.0
+        steps, stopwatch = self.solve(problem, method, **options), Stopwatch(self._tick)
         del result
         while True:
-            processor, wall = processor - time.thread_time(), wall - time.perf_counter()
             try:
-                next(steps)
+                with stopwatch:
+                    next(steps)
             except StopIteration as end:
-                result = end.value
-                break
-            finally:
-                processor, wall = processor + time.thread_time(), wall + time.perf_counter()
+                return end.value.iterations, end.value.seconds * stopwatch.processor / stopwatch.wall
             yield
-        return result.iterations, result.seconds * processor / wall
+
+    def _report(self, seconds: float, findings: Sequence[Finding], table: Table) -> Report:
+        claims = len(self.experiment.claims)
+        papers, ours = tuple(findings[:claims]), tuple(findings[claims:])
+        cut_short = tuple(dict.fromkeys(self.cut_short))
+        return Report(self.experiment, self.size, self.seed, papers, table, cut_short, seconds, our_findings=ours)
 
     def _options(self, options: dict[str, Any]) -> dict[str, Any]:
         # Time alone bounds a solve: a cap on iterations would fall hardest on the method with the cheapest ones.

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from potcore.experiments.bench import Bench
+from potcore.experiments.bench import Bench, Experiment
 from potcore.experiments.data import GRAY_DATA, gray_problems
 from potcore.experiments.exhibits import Curve, Curves
-from potcore.experiments.report import Claim, Experiment, Finding, Steps, Table
+from potcore.experiments.report import Claim, Finding, Steps, Table
 from potcore.problem import FEASIBILITY_TOLERANCE
 
 DUMMY_COSTS = (1.1, 2, 5, 10, 30, 100, 1000)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from potcore.experiments.bench import Bench
+from potcore.experiments.bench import Bench, Experiment
 from potcore.experiments.data import GRAY_DATA, gray_problems
-from potcore.experiments.report import Claim, Experiment, Finding, Steps, Table
+from potcore.experiments.report import Claim, Finding, Steps, Table
 
 EPSILON = 1e-2
 ENTRANTS = ("apdagd", "paper"), ("dual-extrapolation", "paper"), ("dual-extrapolation", "tuned")
@@ -32,9 +32,9 @@ def _steps(bench: Bench) -> Steps:
         results, optimum = yield from bench.race(problem, *ENTRANTS, epsilon=EPSILON, max_iter=iterations)
         gaps.append([result.cost - optimum for result in results])
         cells = [f"{result.cost - optimum:.1e} after {result.iterations:,}" for result in results]
-        rows.append([str(number), *cells])
+        rows.append([str(number), f"{optimum:.1e}", *cells])
     apdagd, extrapolation, _ = zip(*gaps, strict=True)
-    header = ["Pair", "Gap of APDAGD", "Of Dual Extrapolation", "Of our tuned Dual Extrapolation"]
+    header = ["Pair", "Optimum", "Gap of APDAGD", "Of Dual Extrapolation", "Of our tuned Dual Extrapolation"]
     return [judge(apdagd, extrapolation)], Table(header, rows)
 
 

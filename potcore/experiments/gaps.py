@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from potcore.experiments.bench import Bench, Race
+from potcore.experiments.bench import Bench, Experiment, Race
 from potcore.experiments.data import PHOTO_DATA, photo_pair
-from potcore.experiments.report import Claim, Experiment, Finding, Steps, Table
+from potcore.experiments.report import Claim, Finding, Steps, Table
 from potcore.solvers import METHODS, Result
 
 ALPHA, EPSILON, ITERATIONS = 0.1, 1e-2, 1000

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from potcore.experiments.bench import SOLVE_SECONDS
-from potcore.experiments.report import Report, Table
+from potcore.experiments.report import Report, Table, Verdict
 from potcore.experiments.scaling import LARGEST
 
 _INTRODUCTION = """\
@@ -17,6 +17,10 @@ These are the experiments of Nguyen et al., *On Partial Optimal Transport: Revis
 Efficient Gradient Methods* (AAAI 2024), run again. Each claim has a rule, and its verdict is that rule applied to the
 run. "Not reproduced" speaks of our data and our implementation, and refutes no theorem. Solvers use the `paper`
 variant, with the printed constants and stopping rules, unless a table says otherwise.
+"""
+
+_RESULTS = """\
+## Results
 
 This page is generated, on {machine}, by:
 
@@ -41,7 +45,8 @@ that you name.
 several GB and a longer time limit. |
 | `{SOLVE_SECONDS.variable}` | the time limit of one solve; {SOLVE_SECONDS.default:.0f} unless set |
 
-If a limit stops a solver, the verdict is "inconclusive". A cancelled run has no verdict. From Python:
+If a limit stops a solver, the verdict is "inconclusive". A cancelled run has no verdict. Times are one thread's
+processor time. Where that clock is coarse, as on Windows, a short solve is timed by the wall clock. From Python:
 
 ```python
 from potcore.experiments import run_experiment
@@ -53,7 +58,7 @@ print(report.verdict, [finding.measured for finding in report.findings])
 
 
 def markdown_page(reports: Sequence[Report], command: str) -> str:
-    """A summary, each report, and how to run them. `command` is the one that gives this page."""
+    """How to run the experiments, a summary, and each report. `command` is the one that gives this page."""
     machine = (
         f"{platform.system()} {platform.machine()} with {os.cpu_count()} cores, Python {platform.python_version()} "
         f"and NumPy {np.__version__}"
@@ -61,15 +66,15 @@ def markdown_page(reports: Sequence[Report], command: str) -> str:
     rows = [
         [
             report.experiment.title,
-            report.verdict,
-            f"{report.verdicts.count('reproduced')} of {len(report.verdicts)}",
+            report.summary,
+            _reproduced(report),
             f"{report.seconds:.1f}",
         ]
         for report in reports
     ]
     summary = _table(Table(["Experiment", "Verdict", "Claims reproduced", "Processor seconds"], rows))
-    introduction = _INTRODUCTION.format(machine=machine, command=command)
-    return "\n".join([introduction, summary, *map(markdown_section, reports), _USAGE])
+    results = _RESULTS.format(machine=machine, command=command)
+    return "\n".join([_INTRODUCTION, _USAGE, results, summary, *map(markdown_section, reports)])
 
 
 def markdown_section(report: Report) -> str:
@@ -77,7 +82,7 @@ def markdown_section(report: Report) -> str:
     seed = f" Seed {report.seed}." if experiment.seeded else ""
     parts = [
         f"## {experiment.title}\n",
-        f"`{experiment.name}`: **{report.verdict}**. {report.caveat}".strip() + f" {experiment.method}\n",
+        f"`{experiment.name}`: **{report.summary}**. {report.caveat}".strip() + f" {experiment.method}\n",
         _table(report.judgments),
         _table(report.table),
         f"- **Size:** {experiment.describe_size(report.size)}{seed}\n"
@@ -85,6 +90,12 @@ def markdown_section(report: Report) -> str:
         f"- **Where we differ:** {experiment.differences}\n",
     ]
     return "\n".join(parts)
+
+
+def _reproduced(report: Report) -> str:
+    """Such as "2 of 3", for each way of judging."""
+    verdicts = list(zip(*report.judgments.rows, strict=True))[3::2]
+    return ", ".join(f"{column.count(Verdict.REPRODUCED)} of {len(column)}" for column in verdicts)
 
 
 def _table(table: Table) -> str:

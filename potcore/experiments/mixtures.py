@@ -1,8 +1,8 @@
 """The convergence of APDAGD on two Gaussian mixtures."""
 
-from potcore.experiments.bench import Bench
+from potcore.experiments.bench import Bench, Experiment
 from potcore.experiments.gaps import SOLVED, results_table, solves_it
-from potcore.experiments.report import Claim, Experiment, Finding, Steps
+from potcore.experiments.report import Claim, Finding, Steps
 from potcore.samples.problems import mixtures
 from potcore.solvers import Result
 

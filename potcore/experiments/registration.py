@@ -3,9 +3,9 @@
 import numpy as np
 
 from potcore.adaptation import APPROACHES
-from potcore.experiments.bench import Bench
+from potcore.experiments.bench import Bench, Experiment
 from potcore.experiments.exhibits import Clouds
-from potcore.experiments.report import Claim, Experiment, Finding, Steps, Table
+from potcore.experiments.report import Claim, Finding, Steps, Table
 from potcore.registration import Settings, pose_error, prepare, registration_steps
 from potcore.registration.rigid import move
 from potcore.samples.clouds import cloud_pair

@@ -1,12 +1,9 @@
-"""What an experiment is, and what a run of it reports."""
+"""What an experiment claims, and what a run of it reports."""
 
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
-
-if TYPE_CHECKING:
-    from potcore.experiments.bench import Bench
+from typing import ClassVar, NamedTuple
 
 
 class Verdict(StrEnum):
@@ -36,12 +33,15 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]
 
 
-#: An experiment at work. It yields often, so that it can be watched and cancelled, and returns a finding per claim.
+#: An experiment at work. It yields often, so that it can be watched and cancelled, and returns a finding per claim:
+#: first all those of the paper's way, then any of ours.
 Steps = Generator[None, None, tuple[Sequence[Finding], Table]]
 
 
 @dataclass(frozen=True)
-class Experiment:
+class Description:
+    """An experiment in words."""
+
     name: str
     #: A few words for a button, and a full title.
     label: str
@@ -57,7 +57,15 @@ class Experiment:
     seeded: bool
     #: The names of the exhibits that a run shows.
     exhibits: tuple[str, ...]
-    steps: Callable[["Bench"], Steps]
+    #: For claims that are judged twice, side by side: the names of the paper's way and of ours.
+    ways: tuple[str, ...] = field(default=(), kw_only=True)
+
+    @property
+    def header(self) -> tuple[str, ...]:
+        """Of the table of claims."""
+        if not self.ways:
+            return Report.HEADER
+        return *Report.HEADER[:2], *(cell for way in self.ways for cell in (f"With {way}", "Verdict"))
 
     def describe_size(self, size: str) -> str:
         return f"{self.sizes[size]}." if "paper" in self.sizes else f"{self.sizes['quick']}, as in the paper."
@@ -67,7 +75,7 @@ class Experiment:
 class Report:
     HEADER: ClassVar = "The paper's claim", "Reproduced if", "Our measurement", "Verdict"
 
-    experiment: Experiment
+    experiment: Description
     size: str
     seed: int
     findings: tuple[Finding, ...]
@@ -76,6 +84,8 @@ class Report:
     cut_short: tuple[str, ...]
     #: The processor time of the run.
     seconds: float
+    #: Where the claims are judged in two ways, the findings of ours. They have no part in `verdict`.
+    our_findings: tuple[Finding, ...] = field(default=(), kw_only=True)
 
     @property
     def verdicts(self) -> tuple[Verdict, ...]:
@@ -87,12 +97,24 @@ class Report:
         return self._verdict(self.findings)
 
     @property
+    def our_verdict(self) -> Verdict | None:
+        return self._verdict(self.our_findings) if self.our_findings else None
+
+    @property
+    def summary(self) -> str:
+        """The verdict, or that of each way."""
+        if self.our_verdict is None:
+            return self.verdict
+        papers, ours = self.experiment.ways
+        return f"{self.verdict} with {papers}, {self.our_verdict} with {ours}"
+
+    @property
     def judgments(self) -> Table:
-        rows = zip(self.experiment.claims, self.findings, self.verdicts, strict=True)
-        return Table(
-            self.HEADER,
-            [[claim.statement, claim.rule, finding.measured, verdict] for claim, finding, verdict in rows],
-        )
+        rows = [list(claim) for claim in self.experiment.claims]
+        for findings in filter(None, (self.findings, self.our_findings)):
+            for row, finding in zip(rows, findings, strict=True):
+                row += [finding.measured, self._verdict([finding])]
+        return Table(self.experiment.header, rows)
 
     @property
     def caveat(self) -> str:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from potcore.experiments.bench import Bench
+from potcore.experiments.bench import Bench, Experiment
 from potcore.experiments.data import GRAY_DATA, gray_problems
 from potcore.experiments.exhibits import Curve, Curves
-from potcore.experiments.report import Claim, Experiment, Finding, Steps, Table
+from potcore.experiments.report import Claim, Finding, Steps, Table
 
 METHODS = "apdagd", "sinkhorn"
 EPSILONS = 0.1, 0.03, 0.01, 3e-3, 1e-3, 3e-4, 1e-4

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from potcore.experiments.bench import Bench
+from potcore.experiments.bench import Bench, Experiment
 from potcore.experiments.exhibits import Curve, Curves
 from potcore.experiments.mixtures import MIXTURE_DATA
-from potcore.experiments.report import Claim, Experiment, Finding, Steps, Table
+from potcore.experiments.report import Claim, Finding, Steps, Table
 from potcore.limits import Limit
 from potcore.samples.problems import mixtures
 

@@ -19,6 +19,17 @@ def test_the_page_and_the_json_say_the_same(tmp_path, capsys):
     assert str(tmp_path) not in text
 
 
+def test_the_color_claims_are_judged_for_both_renderings(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("potcore.experiments.color.ALPHAS", (0.1, 0.5))
+    page = tmp_path / "page.md"
+    assert main(["experiments", "color", "--json", "-o", str(page)]) == 0
+    (summary,), text = json.loads(capsys.readouterr().out)["experiments"], page.read_text(encoding="utf-8")
+    assert f"{summary['verdict']} with the paper's rendering, {summary['verdict_our_way']} with our rendering" in text
+    assert all(" | ".join(claim.values()) in text for claim in summary["claims"])
+    match = summary["claims"][1]
+    assert (match["verdict"], match["verdict_our_way"]) == ("not reproduced", "reproduced")
+
+
 def test_with_no_name_all_are_run(monkeypatch, capsys):
     report, asked = experiments.run_experiment("revised"), []
     monkeypatch.setattr(experiments, "run_experiment", lambda name, **_: asked.append(name) or report)

@@ -68,8 +68,8 @@ def test_a_slope_of_unrelated_times_is_not_significant():
 
 
 def test_rules_on_pictures_and_poses():
-    assert holds(color.judge_match([1, 2, 3], [9, 9, 1], [0])) == [True, True]
-    assert holds(color.judge_match([1, 9, 3], [9, 2, 1], [0])) == [False, False]
+    assert holds(color.judge_match([1, 2, 3], [9, 9, 1])) == [True, True]
+    assert holds(color.judge_match([1, 9, 3], [9, 2, 1])) == [False, False]
     assert holds(registration.judge(0.2, 0.05, 0.02, 1e-3)) == [True, True]
     assert holds(registration.judge(0.03, 0.021, 0.02, 1e-3)) == [False, False]
 

@@ -1,7 +1,10 @@
 """Every experiment runs to a verdict, the slow ones at a smaller size than the quick one."""
 
+import re
 import threading
+import time
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -12,6 +15,7 @@ from potcore.experiments import (
     Verdict,
     adaptation,
     bench,
+    clock,
     dummy_cost,
     extrapolation,
     mixtures,
@@ -25,6 +29,7 @@ from potcore.experiments.report import Finding
 from potcore.plots.experiments import exhibit_figure
 from potcore.samples import problems
 from potcore.ui.wire import encode
+from tests.truth import highs
 
 
 @pytest.fixture(autouse=True)
@@ -51,6 +56,7 @@ def test_an_experiment_progresses_draws_and_judges_each_claim(name):
     report = run.report
     assert report.verdict != Verdict.INCONCLUSIVE
     assert len(report.findings) == len(run.experiment.claims)
+    assert len(report.our_findings) == (len(run.experiment.claims) if run.experiment.ways else 0)
     assert {len(row) for row in report.table.rows} == {len(report.table.header)}
     assert "nan" not in str([report.findings, report.table])
 
@@ -90,8 +96,37 @@ def test_the_papers_size_stops_at_the_limit_on_bins():
     assert [row[0] for row in run_experiment("scaling", size="paper").table.rows] == ["10", "30", "100"]
 
 
+@pytest.fixture
+def coarse_clock(monkeypatch):
+    """The thread's clock as Windows has it."""
+    fine, tick = time.thread_time, 1 / 64
+    monkeypatch.setattr(time, "thread_time", lambda: fine() // tick * tick)
+
+
+@pytest.mark.parametrize("name", ["runtime", "scaling"])
+def test_timings_survive_a_clock_that_ticks_every_15_6_ms(coarse_clock, name):
+    report = run_experiment(name)
+    columns = zip(report.table.header, zip(*report.table.rows, strict=True), strict=True)
+    seconds = [float(cell) for title, cells in columns if "seconds" in title.lower() for cell in cells]
+    assert min(seconds) > 0 and report.seconds > 0
+    assert not re.search(r"\b(nan|inf)\b", str(report.findings))
+
+
+@pytest.mark.parametrize(
+    ("thread", "wall", "tick", "expected"),
+    [(0.002, 0.01, 0, 0.002), (0, 0.002, 0.0156, 0.002), (0.0156, 0.002, 0.0156, 0.002), (1, 3, 0.0156, 1.0156)],
+    ids=["shared core", "between ticks", "across a tick", "shared core and coarse clock"],
+)
+def test_the_stopwatch_reads_the_clock_that_knows_better(monkeypatch, thread, wall, tick, expected):
+    clocks = SimpleNamespace(thread_time=iter([0, thread]).__next__, perf_counter=iter([0, wall]).__next__)
+    monkeypatch.setattr(clock, "time", clocks)
+    with clock.Stopwatch(tick) as stopwatch:
+        pass
+    assert stopwatch.processor == pytest.approx(expected)
+
+
 @pytest.mark.parametrize("unwatched", [1e-9, 60])
-def test_a_timed_solve_runs_to_its_end_in_one_piece_or_in_many(monkeypatch, unwatched):
+def test_a_timed_solve_runs_to_its_end_in_one_piece_or_in_many(monkeypatch, coarse_clock, unwatched):
     monkeypatch.setattr(bench, "UNWATCHED_SECONDS", unwatched)
     problem = problems.mixtures(bins=10)
     steps = Bench(EXPERIMENTS["scaling"]).timed(problem, "apdagd", epsilon=0.1)
@@ -101,6 +136,12 @@ def test_a_timed_solve_runs_to_its_end_in_one_piece_or_in_many(monkeypatch, unwa
     iterations, seconds = end.value.value
     assert iterations == solve(problem, "apdagd", variant="paper", epsilon=0.1).iterations
     assert seconds > 0
+
+
+def test_the_gray_pairs_have_a_positive_optimum():
+    for problem in gray_problems(4, seed=1):
+        one_step = problem.cost[0, 1]
+        assert highs(problem) >= 0.1 * problem.mass * one_step > 0
 
 
 def test_the_seed_chooses_the_images():
