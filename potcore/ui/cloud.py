@@ -21,6 +21,8 @@ MOST_POINTS = 250_000
 PROBES = 3000
 MOST_LINKS = 150
 FARTHEST = 30  # In radii of the cloud. A stray beyond it is drawn there, or it would take the others' precision.
+SPARSE = 500, 35_000  # Points.
+NEIGHBORS = 16
 LEVELS = 2**16 - 1
 
 UNMATCHED, MATCHED, EXCESS = range(3)
@@ -37,6 +39,11 @@ class DrawnCloud:
     def probes(self) -> Array:
         """The points at which a view gives its values: all of a small cloud, in their own order."""
         return self.points[:PROBES]
+
+    @property
+    def needs_normals(self) -> bool:
+        """Shading by depth alone is lumpy where points are few, and colors show the shape by themselves."""
+        return self.colors is None and self.points.shape[1] == 3 and SPARSE[0] < len(self.points) < SPARSE[1]
 
 
 def drawn_cloud(points: Array, colors: NDArray[np.uint8] | None = None) -> DrawnCloud:
@@ -66,6 +73,8 @@ def cloud_view(
     tools: bool = True,
 ) -> Content:
     """Both clouds, with the source moved by `transform`, which may hold a scale.
+
+    The points are the board's data `points`, or else the view's own: `cloud_view(...) | {"points": cloud_points(...)}`.
 
     matches: for each probe of the source and of the target, UNMATCHED (or False), MATCHED (or True) or EXCESS.
     residuals: for each probe of the source, a distance, colored from 0 to `largest_residual`.
@@ -103,7 +112,7 @@ def _in_space(transform: Array) -> Array:
 
 
 def _packed(cloud: DrawnCloud, most: int) -> dict[str, Any]:
-    """Eleven bytes a point: three 16-bit coordinates in the cloud's own box, its color, and its nearest probe."""
+    """Each point as three 16-bit coordinates in the cloud's own box, its color or normal, and its nearest probe."""
     points, probes = _solid(cloud.points[:most]), _solid(cloud.probes)
     center = np.median(probes, axis=0)
     radius = float(np.quantile(np.linalg.norm(probes - center, axis=1), 0.9)) or float(np.ptp(probes)) or 1.0
@@ -122,21 +131,29 @@ def _packed(cloud: DrawnCloud, most: int) -> dict[str, Any]:
         "spacing": float(np.median(gaps)) * thinning if len(gaps) else radius,
         "positions": np.rint((points - origin) / step).astype(np.uint16),
         "colors": None if cloud.colors is None else cloud.colors[:most],
+        "normals": _normals(points) if cloud.needs_normals else None,
         "probes": nearest.astype(np.uint16),
     } | _outlook(probes)
 
 
+def _normals(points: Array) -> NDArray[np.int8]:
+    """For each point, the direction in which its neighbors spread least, of either sign."""
+    around = points[KDTree(points).query(points, NEIGHBORS, eps=0.5)[1]]
+    around -= around.mean(axis=1, keepdims=True)
+    return np.rint(127 * np.linalg.eigh(around.mT @ around)[1][:, :, 0]).astype(np.int8)
+
+
 def _outlook(points: Array) -> dict[str, Sequence[float]]:
     """Where the camera stands at first, and which way is up. Files do not say, so it goes by their makers' habits."""
-    x, y, z = points.T
     spread = np.subtract(*np.quantile(points, [0.95, 0.05], axis=0))
     if not spread[2]:
         return {"eye": (0, 0, 1), "up": (0, 1, 0)}
-    if np.mean((np.abs(x) < z) & (np.abs(y) < z)) > 0.98 and spread.max() > 0.2 * np.median(z):
-        return {"eye": (0, -0.15, -1), "up": (0, -1, 0)}  # A depth camera, which looks along z with y down.
+    for ahead, up in ((2, (0, -1, 0)), (1, (0, 0, 1))):  # A depth camera at the origin looks along z, or along y.
+        in_sight = np.abs(points).argmax(axis=1) == ahead
+        if in_sight.mean() > 0.95 and 0 < np.median(points[:, ahead]) < 5 * spread.max():
+            return {"eye": (0.1 * np.array(up) - np.eye(3)[ahead]).tolist(), "up": up}
     if spread[2] < 0.3 * spread[:2].min():
         return {"eye": (0.2, -1, 1), "up": (0, 0, 1)}  # Terrain or a street.
     if spread.argmin() == 2:
         return {"eye": (0, 0.1, 1), "up": (0, 1, 0)}  # An object before a scanner.
-    is_ahead = np.mean((np.abs(x) < y) & (np.abs(z) < y)) > 0.98  # Of a sensor that looks along y.
-    return {"eye": (0.1, -1, 0.15) if is_ahead or spread.argmin() == 1 else (1, 0.25, 0.25), "up": (0, 0, 1)}
+    return {"eye": (0.1, -1, 0.15) if spread.argmin() == 1 else (1, 0.25, 0.25), "up": (0, 0, 1)}

@@ -23,6 +23,12 @@ export default class Camera {
     return this.zoom !== 1 || this.offset.some(Boolean);
   }
 
+  // Toward a lamp over the viewer's left shoulder.
+  get lamp() {
+    const [right, up, back] = this.axes;
+    return plus(plus(back, right, -0.35), up, 0.6);
+  }
+
   // The frame in which `points` fill a picture of this aspect, seen from home.
   frame(points, aspect) {
     const { axes } = this.home;

@@ -45,7 +45,7 @@ function byMatch(clouds, view, theme) {
   if (!view.matches) return bySide(clouds);
   const colored = clouds.every((cloud) => cloud.colors);
   const tints = clouds.map((cloud) => parse(cloud.tint));
-  const pale = tints.map((tint) => mix(tint, parse(theme.background), colored ? PALE / 3 : PALE));
+  const pale = tints.map((tint) => mix(tint, parse(theme.background), colored ? PALE / 2 : PALE));
   const paints = clouds.map((cloud, side) => ({
     inks: [tinted(cloud, pale[side]), colored ? OWN : tinted(cloud, tints[side]), [...RED, 0, 0]],
     classes: numbers(view.matches[side]),

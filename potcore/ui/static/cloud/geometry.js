@@ -10,6 +10,7 @@ export const unit = (a) => scaled(a, 1 / Math.hypot(...a));
 export const distance = (a, b) => Math.hypot(...plus(a, b, -1));
 
 export const apply = (map, point) => map.map((row) => dot(row, point) + row[3]);
+export const turnedBack = (map, vector) => unit(map.reduce((sum, row, axis) => plus(sum, row, vector[axis]), [0, 0, 0]));
 export const scaleOf = (map) => Math.hypot(...map[0].slice(0, 3));
 
 // The map that applies `inner`, then `outer`.

@@ -11,21 +11,28 @@ const PIECE = 12_000; // Points.
 const REST = 300; // Milliseconds without a change before the whole is drawn.
 const COVER = 3.2; // A point's width, in distances to its nearest neighbor. This closes a surface of random points.
 const POINT_PIXELS = [1.5, 9];
-const LIGHT = { plain: 0.85, colored: 0.6 }; // Colors carry the shape too, and should not be blackened.
+const START = 150; // Milliseconds from a page's first picture to the start of WebGL, which would hold that picture up.
+// Where colors or normals show the surfaces, eye-dome lighting need only outline them.
+const LIGHTS = { alone: { strength: 0.85, slope: 0 }, outlines: { strength: 0.65, slope: 2.5 } };
 
 export default class Painter {
-  // `present(picture, whole)` receives each picture, as a canvas.
-  constructor(present) {
+  // `present(picture, whole)` receives each picture, as a canvas. `repaint()` asks for the layers again.
+  constructor(present, repaint) {
     this.present = present;
-    this.open();
+    if (WebGL.started) this.open();
+    else {
+      this.renderer = new Plain();
+      this.starting = setTimeout(() => {
+        this.open();
+        repaint();
+      }, START);
+    }
   }
 
   open() {
+    this.starting = null;
     this.renderer = WebGL.open() ?? new Plain();
-  }
-
-  get plain() {
-    return this.renderer instanceof Plain;
+    this.unlit = this.renderer instanceof Plain;
   }
 
   // A layer is a cloud, its paint, the area it may cover, and its map into a picture of `width` by `height`.
@@ -35,10 +42,13 @@ export default class Painter {
     const job = { layers, width, height, flat };
     const whole = { share: 1, resolution: this.renderer.slow ? 1 : Math.min(devicePixelRatio, 2) };
     const total = layers.reduce((sum, { cloud }) => sum + cloud.count, 0);
-    if (!this.renderer.slow || total < PIECE) return [...this.pieces(job, whole, Infinity)];
-    const draft = { share: Math.min(1, DRAFT_POINTS / total), resolution: Math.min(1, Math.sqrt(DRAFT_PIXELS / (width * height))) };
-    Array.from(this.pieces(job, draft, Infinity));
-    if (draft.share === 1 && draft.resolution === 1) return;
+    const draft = {
+      share: Math.min(1, DRAFT_POINTS / total),
+      resolution: Math.min(1, Math.sqrt(DRAFT_PIXELS / (width * height))),
+    };
+    const atOnce = !this.renderer.slow || total < PIECE;
+    Array.from(this.pieces(job, atOnce ? whole : draft, Infinity));
+    if (atOnce) return;
     const pieces = this.pieces(job, whole, PIECE);
     const proceed = () => {
       if (pieces.next().done) return;
@@ -71,12 +81,13 @@ export default class Painter {
         yield;
       }
     }
-    const strength = layers.every(({ cloud }) => cloud.colors) ? LIGHT.colored : LIGHT.plain;
-    const light = { radius: Math.max(1, Math.round(0.6 * widest)), focal: FOCAL_LENGTH * pixels(height), strength };
-    this.present(renderer.picture(light), share === 1 && resolution >= 1);
+    const light = layers.every(({ cloud }) => cloud.colors || cloud.normals) ? LIGHTS.outlines : LIGHTS.alone;
+    const lengths = { radius: Math.max(1, Math.round(0.4 * widest)), focal: FOCAL_LENGTH * pixels(height) };
+    this.present(renderer.picture({ ...light, ...lengths }), share === 1 && resolution >= 1 && !this.starting);
   }
 
   destroy() {
+    clearTimeout(this.starting);
     clearTimeout(this.timer);
     this.renderer.destroy();
   }

@@ -1,4 +1,4 @@
-// Stands in for webgl.js where there is no WebGL: square points, the nearest on top, and no lighting.
+// Stands in for webgl.js where there is no WebGL: square points, the nearest on top, and no eye-dome lighting.
 export default class Plain {
   constructor() {
     this.canvas = document.createElement("canvas");

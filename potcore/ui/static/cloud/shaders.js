@@ -38,17 +38,18 @@ export const LIGHT = {
     uniform sampler2D colors;
     uniform highp sampler2D depths;
     uniform vec2 picture;
-    uniform vec3 light; // The distance to the neighbors and the focal length, in pixels, and the strength.
+    uniform vec2 lengths; // The distance to the neighbors, and the focal length, in pixels.
+    uniform vec2 light; // Its strength, and the slope from which it starts.
     out vec4 pixel;
     float depth(vec2 step) {
-      return texelFetch(depths, ivec2(clamp(gl_FragCoord.xy + light.x * step, vec2(0.0), picture - 1.0)), 0).r;
+      return texelFetch(depths, ivec2(clamp(gl_FragCoord.xy + lengths.x * step, vec2(0.0), picture - 1.0)), 0).r;
     }
     void main() {
       pixel = texelFetch(colors, ivec2(gl_FragCoord.xy), 0);
       if (pixel.a == 0.0) return;
       vec4 around = vec4(depth(vec2(1, 0)), depth(vec2(-1, 0)), depth(vec2(0, 1)), depth(vec2(0, -1)));
-      vec4 slopes = max(depth(vec2(0)) - around, 0.0) * 2.0 * OCTAVES * log(2.0) * light.y / light.x;
-      float rise = dot(slopes, vec4(0.25));
-      pixel.rgb *= 1.0 - light.z * rise / (rise + 1.5);
+      vec4 slopes = (depth(vec2(0)) - around) * 2.0 * OCTAVES * log(2.0) * lengths.y / lengths.x;
+      float rise = dot(max(slopes - light.y, 0.0), vec4(0.25));
+      pixel.rgb *= 1.0 - light.x * rise / (rise + 1.5);
     }`,
 };

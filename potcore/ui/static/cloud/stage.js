@@ -1,6 +1,6 @@
 // Where each cloud is on the screen: together under one camera, or apart, each in its half.
 import Camera from "./camera.js";
-import { IDENTITY, apply, compose, distance, scaleOf } from "./geometry.js";
+import { IDENTITY, apply, compose, distance, scaleOf, turnedBack } from "./geometry.js";
 import Points from "./points.js";
 
 const STEADY = 0.1; // A frame stays until the one that fits differs by this share, so a pose is seen to move.
@@ -50,7 +50,8 @@ export default class Stage {
       const area = split ? { left: side * half, width: half, height } : { left: 0, width, height };
       const frame = split ? this.steady(`${side} ${loose}`, camera, halves[side]) : together;
       const { map, magnification } = camera.projection(frame, area);
-      return { cloud, camera, pose, frame, area, map: compose(map, pose), magnification: magnification * scaleOf(pose) };
+      const own = { map: compose(map, pose), magnification: magnification * scaleOf(pose), lamp: turnedBack(pose, camera.lamp) };
+      return { cloud, camera, pose, frame, area, ...own };
     });
   }
 

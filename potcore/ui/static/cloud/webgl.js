@@ -29,6 +29,10 @@ function connect() {
 }
 
 export default class WebGL {
+  static get started() {
+    return shared !== undefined;
+  }
+
   // Null where the browser has no WebGL 2. A context that the browser has taken away is replaced.
   static open() {
     if (shared === undefined || shared?.gl.isContextLost()) shared = connect();
@@ -109,7 +113,7 @@ export default class WebGL {
   }
 
   // The lit picture, as a canvas that is good until another is asked for.
-  picture({ radius, focal, strength }) {
+  picture({ radius, focal, strength, slope }) {
     const { gl, width, height } = this;
     if (gl.canvas.width !== width || gl.canvas.height !== height) Object.assign(gl.canvas, { width, height });
     const at = this.use(this.light, null);
@@ -118,7 +122,8 @@ export default class WebGL {
       gl.bindTexture(gl.TEXTURE_2D, this.textures[unit]);
       gl.uniform1i(at(name), unit);
     });
-    gl.uniform3f(at("light"), radius, focal, strength);
+    gl.uniform2f(at("lengths"), radius, focal);
+    gl.uniform2f(at("light"), strength, slope);
     gl.drawArrays(gl.TRIANGLES, 0, 3);
     return gl.canvas;
   }

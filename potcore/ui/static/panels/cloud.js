@@ -10,7 +10,7 @@ import { element } from "../dom.js";
 
 const LOOK = { color: "match", lines: true, apart: false, picks: false };
 const SHORTEST_LINK = 8; // Pixels. A shorter line would only blot its points.
-const NO_WEBGL = "This browser gives the page no WebGL 2, so the points are drawn without shading.";
+const NO_WEBGL = "This browser gives the page no WebGL 2, so the points are drawn plainly, without eye-dome lighting.";
 const FAR_APART = "The clouds are far from each other, so they are drawn side by side.";
 
 export default class Cloud {
@@ -68,12 +68,12 @@ export default class Cloud {
     this.waiting = !stage || width < 2 || !height || top > innerHeight || bottom < 0;
     if (this.waiting) return;
     this.size = { width, height };
-    this.painter ??= new Painter((picture, whole) => this.present(picture, whole));
+    this.painter ??= new Painter((picture, whole) => this.present(picture, whole), () => this.redraw());
     stage.arrange(content.transform, { width, height, apart: look.apart, loose: picking });
     const { paints, legend } = COLORINGS[picking ? "file" : look.color].color(stage.clouds, content, this.theme);
-    const layers = stage.layers.map((layer, side) => ({ ...layer, paint: paints[side] }));
+    const layers = stage.layers.map((layer, side) => ({ ...layer, paint: { ...paints[side], lamp: layer.lamp } }));
     this.painter.paint(layers, { width, height, flat: stage.flat });
-    const remarks = [picking && this.pairs.advice, stage.far && FAR_APART, this.painter.plain && content.tools && NO_WEBGL];
+    const remarks = [picking && this.pairs.advice, stage.far && FAR_APART, this.painter.unlit && content.tools && NO_WEBGL];
     this.tools.show(this, legend, remarks.filter(Boolean).join(" "));
     this.root.classList.toggle("pot-picking", picking);
   }
