@@ -8,6 +8,7 @@ from potcore.limits import BINS, MEGAPIXELS, POINTS, Limit
 
 MEGABYTE = 2**20
 VALUES_PER_POINT = 8  # With the most points allowed, a cloud may have this many columns; with fewer, more.
+BYTES_PER_POINT = 256
 COLUMNS_PER_BIN = 10
 LABEL_ROOM = 4  # Rows or columns of a table that may turn out to be labels or totals.
 
@@ -20,6 +21,12 @@ def too_large(finding: str, limit: Limit) -> InputError:
 
 def truncated(declared: str, held: str) -> InputError:
     return InputError(f"it declares {declared} but holds {held}, so it is truncated; copy or export the file again.")
+
+
+def check_file_size(size: int) -> None:
+    """A file is read whole, so one that no other limit could admit is refused unread."""
+    if size > BYTES_PER_POINT * max(POINTS.value, POINTS.default):
+        raise too_large(f"its {size / MEGABYTE:,.0f} MB weigh as much as {size // BYTES_PER_POINT:,} points", POINTS)
 
 
 def check_pixels(width: int, height: int) -> None:

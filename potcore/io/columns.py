@@ -1,7 +1,8 @@
 """Which columns of a table are a cloud's coordinates, and which its colors."""
 
+import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,12 @@ _AXES = (
     ("z", "elevation", "elev", "height", "altitude", "alt", "höhe", "hoehe", "up", "h", "pz", "depth", "level", "2"),
 )
 _CHANNELS = (("red", "r", "rf", "rgb0", "s0"), ("green", "g", "gf", "rgb1", "s1"), ("blue", "b", "bf", "rgb2", "s2"))
+_NORMALS = tuple(
+    (f"n{axis}", f"normal{axis}", f"normals{axis}", f"norm{axis}", f"normal{place}", f"normals{place}")
+    for place, axis in enumerate("xyz")
+)
+CHANNELS = tuple(aliases[0] for aliases in _CHANNELS)
+NORMALS = tuple(aliases[0] for aliases in _NORMALS)
 _FILLER = re.compile(
     r"pos|position|coords?|coordinates?|koordinate|points?|pt|vertex|xyz|location|loc|utm|world|axis|value|in"
     r"|[mckµu]?m|ft|feet|meters?|metres?|deg|diffuse|colou?rs?|scalar"
@@ -74,6 +81,12 @@ def column_names(table: Table) -> list[str]:
     return list(names)
 
 
+def distinct_name(name: str, taken: Container[str]) -> str:
+    """`name`, or else the first of name_2, name_3... that is free."""
+    candidates = itertools.chain([name], (f"{name}_{number}" for number in itertools.count(2)))
+    return next(candidate for candidate in candidates if candidate not in taken)
+
+
 def find_column(table: Table, column: str | int) -> int:
     """The index of a column that is given by name, in any case, or by index."""
     names = column_names(table)
@@ -118,6 +131,11 @@ def coordinate_columns(table: Table) -> list[int]:
             table.notes.append("No column is named z, so the cloud is 2-D; choose three columns for a 3-D one.")
         return [x, y] if z is None else [x, y, z]
 
+    if table.is_structured:
+        raise InputError(
+            f"it has no fields named x and y, only {printable(', '.join(names), 100)};"
+            " export the coordinates too, or choose the columns that hold them."
+        )
     colors = _find(table.names or [], _CHANNELS)
     candidates = [
         index
@@ -143,28 +161,52 @@ def _numbers_rows(columns: list[NDArray]) -> bool:
     return (counts_up(first) and len(columns) in (4, 7)) or not any(map(is_whole, columns[1:4]))
 
 
-def point_colors(table: Table, coordinates: list[int]) -> NDArray[np.uint8] | None:
-    """Colors from the columns named so, or from unnamed ones after the coordinates that can hardly be anything else."""
-    if table.names and not all(name.isdecimal() or not name for name in table.names):
-        named = [index for index in _find(table.names, _CHANNELS) if index is not None and index not in coordinates]
-        if len(named) < 3:
-            return None
-        colors = _to_bytes(table, named)
-        if colors is None:
+def _has_header(table: Table) -> bool:
+    return any(name and not name.isdecimal() for name in table.names or ())
+
+
+def _are_unit_vectors(table: Table, indices: list[int]) -> bool:
+    head = np.column_stack([table.columns[index][:1000] for index in indices])
+    return np.allclose(np.linalg.norm(head, axis=1), 1, atol=0.01)
+
+
+def normal_columns(table: Table, coordinates: list[int], channels: list[int]) -> list[int]:
+    """The normal's component along each coordinate: by name, or three unnamed columns that make unit vectors."""
+    if _has_header(table):
+        along = dict(zip(_find_axes(table.names or []), _find(table.names or [], _NORMALS), strict=True))
+        named = [index for index in map(along.get, coordinates) if index is not None and index not in table.faults]
+        return named if len(named) == len(coordinates) else []
+    rest = [index for index in table.numeric if index > max(coordinates) and index not in channels]
+    if len(coordinates) == 3 and coordinates == sorted(coordinates) and len(rest) >= 3:
+        return next((triple for triple in (rest[:3], rest[-3:]) if _are_unit_vectors(table, triple)), [])
+    return []
+
+
+def point_colors(table: Table, coordinates: list[int]) -> tuple[NDArray[np.uint8] | None, list[int]]:
+    """Colors and their columns: those named so, or unnamed ones after the coordinates that can be little else."""
+    if _has_header(table):
+        found = _find(table.names or [], _CHANNELS)
+        named = [index for index in found if index is not None and index not in coordinates]
+        if len(named) == 3 and (colors := _to_bytes(table, named)) is not None:
+            return colors, named
+        if len(named) == 3:
             table.notes.append("The colors are out of range or incomplete, and were left out.")
-        return colors
+        return None, []
     rest = [index for index in table.numeric if index > max(coordinates)]
     # RGB; PTS's intensity and RGB, or RGBA; either of these before or after normals.
     starts = {3: [0], 4: [1, 0], 6: [0, 3], 7: [1, 0, 3]}.get(len(rest), []) if len(coordinates) == 3 else []
     if len(rest) in (4, 7) and np.all(table.columns[rest[3]] == 255):
         starts = [0]
     for channels in (rest[start : start + 3] for start in starts):
-        head = np.column_stack([table.columns[index][:1000] for index in channels])
-        are_normals = np.allclose(np.linalg.norm(head, axis=1), 1, atol=0.01)
-        if not are_normals and 0 < head.max() <= 255 and (colors := _to_bytes(table, channels)) is not None:
+        top = max(table.columns[index][:1000].max() for index in channels)
+        if (
+            0 < top <= 255
+            and not _are_unit_vectors(table, channels)
+            and (colors := _to_bytes(table, channels)) is not None
+        ):
             table.notes.append(f"Columns {channels[0] + 1} to {channels[2] + 1} were taken for red, green and blue.")
-            return colors
-    return None
+            return colors, channels
+    return None, []
 
 
 def _to_bytes(table: Table, channels: list[int]) -> NDArray[np.uint8] | None:

@@ -1,4 +1,4 @@
-"""Results as the bytes of a file, and writing them safely."""
+"""Images and tables as the bytes of a file, and writing them safely."""
 
 import contextlib
 import csv
@@ -11,9 +11,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from potcore.arrays import finite_array
 from potcore.errors import InputError
 from potcore.io.source import quoted
 
@@ -26,10 +25,9 @@ IMAGE_OUTPUTS = {
     "webp": "WEBP",
     "bmp": "BMP",
 }
-CLOUD_FORMATS = ("ply", "csv", "npy")
+CLOUD_FORMATS = ("ply", "csv", "npy", "las", "laz")
 _LONGEST_SIDE = {"JPEG": 65_500, "WEBP": 16_383, "PNG": 1_000_000}
 _PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-_ROWS_AT_ONCE = 50_000
 
 
 def encode_image(pixels: NDArray, opacity: NDArray | None, format: str) -> bytes:
@@ -41,7 +39,7 @@ def encode_image(pixels: NDArray, opacity: NDArray | None, format: str) -> bytes
     import tifffile
     from PIL import Image
 
-    kind = IMAGE_OUTPUTS[_known(format, IMAGE_OUTPUTS, "An image")]
+    kind = IMAGE_OUTPUTS[known_format(format, IMAGE_OUTPUTS, "An image")]
     if pixels.ndim != 3 or pixels.shape[2] != 3 or not pixels.size or pixels.dtype not in (np.uint8, np.uint16):
         raise InputError(f"The pixels are {pixels.dtype} of shape {pixels.shape}; give (H, W, 3) uint8 or uint16.")
     if opacity is not None and (opacity.shape != pixels.shape[:2] or opacity.dtype not in (np.uint8, np.uint16)):
@@ -76,39 +74,6 @@ def _at_depth(samples: NDArray, depth: np.dtype) -> NDArray:
     )
 
 
-def encode_cloud(points: ArrayLike, colors: NDArray[np.uint8] | None, format: str) -> bytes:
-    """A cloud as "ply", "csv" or "npy", with every bit of its coordinates. In PLY a 2-D cloud gets z = 0.
-
-    An NPY file holds one float64 array, with any colors from 0 to 255 in its last three columns.
-    """
-    format = _known(format, CLOUD_FORMATS, "A cloud")
-    values = finite_array(points, "points", ndim=2)
-    if values.shape[1] not in (2, 3) or (colors is not None and np.shape(colors) != (len(values), 3)):
-        raise InputError(f"The points have shape {values.shape}; give (N, 2) or (N, 3), and (N, 3) colors or None.")
-    if values.shape[1] == 2 and (format == "ply" or (format == "npy" and colors is not None)):
-        values = np.column_stack([values, np.zeros(len(values))])  # Or red would be read as z.
-    columns: dict[str, NDArray] = dict(zip("xyz", values.T, strict=False))
-    if colors is not None:
-        columns.update(zip(("red", "green", "blue"), np.asarray(colors, dtype=np.uint8).T, strict=True))
-
-    file = io.BytesIO()
-    if format == "npy":
-        np.save(file, np.column_stack(list(columns.values())))
-    elif format == "csv":
-        file.write(",".join(columns).encode() + b"\n")
-        for start in range(0, len(values), _ROWS_AT_ONCE):
-            texts = [map(repr, column[start : start + _ROWS_AT_ONCE].tolist()) for column in columns.values()]
-            file.write("\n".join(map(",".join, zip(*texts, strict=True))).encode() + b"\n")
-    else:
-        properties = "".join(f"property {'double' if name in 'xyz' else 'uchar'} {name}\n" for name in columns)
-        file.write(
-            f"ply\nformat binary_little_endian 1.0\nelement vertex {len(values)}\n{properties}end_header\n".encode()
-        )
-        layout = [(name, column.dtype.newbyteorder("<")) for name, column in columns.items()]
-        file.write(np.rec.fromarrays(list(columns.values()), dtype=layout).tobytes())
-    return file.getvalue()
-
-
 def encode_table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> bytes:
     """CSV in which no text can act as a spreadsheet formula. None is an empty cell."""
     file = io.StringIO()
@@ -125,7 +90,7 @@ def _inert(cell: object) -> object:
     return text if _PLAIN_NUMBER.fullmatch(text) else re.sub(r"(^|[;\t\r\n])(?=\s*[-=+@])", r"\1'", text)
 
 
-def _known(format: str, known: Iterable[str], what: str) -> str:
+def known_format(format: str, known: Iterable[str], what: str) -> str:
     extension = format.lower().removeprefix(".")
     if extension not in known:
         raise InputError(f"{what} cannot be saved as {quoted(format)}; choose one of {', '.join(known)}.")

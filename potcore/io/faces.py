@@ -16,11 +16,20 @@ def triangles(polygons: Iterable[Sequence[int]]) -> Faces:
     return np.fromiter(fans, dtype=np.dtype((np.int64, 3)))
 
 
-def counted_triangles(lines: list[str], skip: int = 0) -> Faces:
-    """Lines that give a number of corners and then the corners, after `skip` other values. More may follow."""
-    if skip == 0 and all(line.startswith("3 ") for line in lines):
+def strip_triangles(strip: Faces) -> Faces:
+    """Every three corners in a row, each second triangle reversed. A corner of -1 starts a new strip."""
+    places = np.arange(len(strip))
+    is_reversed = ((places - np.maximum.accumulate(np.where(strip < 0, places + 1, 0))) % 2 == 1)[:-2]
+    faces = np.column_stack([strip[:-2], strip[1:-1], strip[2:]])
+    faces[is_reversed] = faces[is_reversed, ::-1]
+    return faces[(faces >= 0).all(axis=1) & (faces != np.roll(faces, 1, axis=1)).all(axis=1)]
+
+
+def counted_triangles(lines: list[str]) -> Faces:
+    """Lines that give a number of corners and then the corners. More may follow."""
+    if all(line.startswith("3 ") for line in lines):
         return number_rows(lines, (1, 2, 3)).astype(np.int64)
-    return triangles(_corners(line.split()[skip:]) for line in lines)
+    return triangles(_corners(line.split()) for line in lines)
 
 
 def _corners(words: list[str]) -> list[int]:

@@ -12,12 +12,12 @@ import numpy as np
 from potcore.arrays import Array
 from potcore.errors import InputError
 from potcore.io.bounds import check_length, check_points, truncated
-from potcore.io.faces import Faces, counted_triangles, triangles
+from potcore.io.columns import CHANNELS, NORMALS
+from potcore.io.faces import counted_triangles, triangles
 from potcore.io.formats import TEXT_STL
 from potcore.io.table import Table
-from potcore.io.text import content_lines, decode, number_rows
+from potcore.io.text import as_declared, content_lines, decode, number_rows
 
-_NAMES = ["x", "y", "z", "red", "green", "blue"]
 _STL_TRIANGLE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 
 
@@ -25,16 +25,46 @@ def read_obj(data: bytes) -> Table:
     text = decode(data).replace("\\\n", " ")
     check_points(text.count("\nv "))
     vertices: list[str] = []
-    polygons = []
+    normals: list[str] = []
+    polygons, normal_of = [], {}
     for line in content_lines(text):
-        if line[:2] in ("v ", "v\t"):
-            vertices.append(line[2:])
-        elif line[:2] in ("f ", "f\t"):
-            corners = [int(word.partition("/")[0]) for word in line.partition("#")[0].split()[1:]]
-            polygons.append([corner - 1 if corner >= 0 else len(vertices) + corner for corner in corners])
+        keyword, _, rest = line.partition("#")[0].replace("\t", " ").partition(" ")
+        if keyword == "v":
+            vertices.append(rest)
+        elif keyword == "vn":
+            normals.append(rest)
+        elif keyword == "f":
+            corners = [word.split("/") for word in rest.split()]
+            polygons.append([_index(corner[0], vertices) for corner in corners])
+            if normals:
+                pairs = zip(polygons[-1], corners, strict=True)
+                normal_of.update({vertex: _index(each[2], normals) for vertex, each in pairs if each[2:] and each[2]})
     check_points(len(vertices))
-    colored = all(len(line.partition("#")[0].split()) >= 6 for line in vertices)
-    return _mesh(number_rows(vertices, range(6 if colored else 3)), triangles(polygons))
+    names = [*"xyz", *CHANNELS] if all(len(line.split()) >= 6 for line in vertices) else [*"xyz"]
+    table = Table(list(number_rows(vertices, range(len(names))).T), names, faces=triangles(polygons))
+    if normals:
+        _add_normals(table, number_rows(normals, range(3)), normal_of)
+    if re.search(r"(?m)^(vt|mtllib)\s", text):
+        table.notes.append("Not read: textures and materials.")
+    return table
+
+
+def _index(word: str, defined: list[str]) -> int:
+    """OBJ counts from 1, or backward from the last one defined so far."""
+    number = int(word)
+    return number - 1 if number >= 0 else len(defined) + number
+
+
+def _add_normals(table: Table, normals: Array, normal_of: dict[int, int]) -> None:
+    """A vertex takes the normal that its last face gives it. Without faces, normals come in the vertices' order."""
+    if normal_of:
+        normals = np.vstack([normals, np.zeros(3)])  # For a vertex that no face gives one.
+        places = np.array([normal_of.get(vertex, -1) for vertex in range(table.rows)])
+        normals = normals[places.clip(-1, len(normals) - 1)]
+    if len(normals) == table.rows:
+        table.extend(dict(zip(NORMALS, normals.T, strict=True)))
+    else:
+        table.notes.append("Not read: the normals, which differ from the vertices in number.")
 
 
 def read_off(data: bytes) -> Table:
@@ -45,19 +75,25 @@ def read_off(data: bytes) -> Table:
     vertex_count, face_count = (int(word) for word in (counts.strip() or next(lines, "")).split()[:2])
     check_points(vertex_count)
     check_length(vertex_count + face_count, len(data), f"{vertex_count:,} vertices and {face_count:,} faces")
-    color = 6 if "N" in keyword else 3
-    columns = [0, 1, 2, *range(color, color + 3)] if "C" in keyword else [0, 1, 2]
-    vertices = number_rows(itertools.islice(lines, vertex_count), columns)
+    names = [*"xyz", *(NORMALS if "N" in keyword else ()), *(CHANNELS if "C" in keyword else ())]
+    vertex_lines = list(itertools.islice(lines, vertex_count))
+    vertices = number_rows(vertex_lines, range(len(names)))
     face_lines = list(itertools.islice(lines, face_count))
     if len(vertices) < vertex_count or len(face_lines) < face_count:
         declared = f"{vertex_count:,} vertices and {face_count:,} faces"
         raise truncated(declared, f"{len(vertices):,} and {len(face_lines):,}")
-    return _mesh(vertices, counted_triangles(face_lines))
+    columns = list(vertices.T)
+    if "C" in keyword and not any("." in word for line in vertex_lines for word in line.split()[len(names) - 3 :]):
+        columns[-3:] = [
+            as_declared(column, np.uint8) for column in columns[-3:]
+        ]  # Integers count to 255, decimals to 1.
+    return Table(columns, names, faces=counted_triangles(face_lines))
 
 
 def read_stl(data: bytes) -> Table:
     """Three vertices for each triangle, as stored."""
     count = int.from_bytes(data[80:84], "little")
+    notes = []
     # The title of a binary file may start with "solid" too.
     if len(data) != 84 + 50 * count and re.match(TEXT_STL, decode(data[:4096])):
         text = decode(data).lower()
@@ -66,11 +102,10 @@ def read_stl(data: bytes) -> Table:
         if "endsolid" not in text[-1024:] or len(vertices) % 3:
             raise ValueError("the last facet or the endsolid line is missing")
     else:
+        if not count and not (len(data) - 84) % 50:  # A writer that streams may never go back to fill it in.
+            count = (len(data) - 84) // 50
+            notes.append(f"The header counts 0 triangles; the {count:,} that follow it were read.")
         check_length(84 + 50 * count, len(data), f"{count:,} triangles")
         check_points(3 * count)
         vertices = np.frombuffer(data, _STL_TRIANGLE, count, 84)["corners"].reshape(-1, 3)
-    return _mesh(vertices, np.arange(len(vertices)).reshape(-1, 3))
-
-
-def _mesh(vertices: Array, faces: Faces) -> Table:
-    return Table(list(vertices.T), _NAMES[: vertices.shape[1]], faces=faces)
+    return Table(list(vertices.T), [*"xyz"], notes, faces=np.arange(len(vertices)).reshape(-1, 3))

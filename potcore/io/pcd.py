@@ -14,9 +14,10 @@ from potcore.errors import InputError
 from potcore.io.bounds import check_length, check_points, truncated
 from potcore.io.npy import fields_table
 from potcore.io.table import Table
-from potcore.io.text import content_lines, decode, number_rows
+from potcore.io.text import as_declared, content_lines, decode, number_rows
 
 _MOST_LZF_COMPRESSION = 88  # Three bytes repeat at most 264.
+_NO_VIEWPOINT = [0, 0, 0, 1, 0, 0, 0]
 
 
 def read_pcd(data: bytes) -> Table:
@@ -37,27 +38,37 @@ def read_pcd(data: bytes) -> Table:
     check_points(count, sum(repeats))
     if not count:
         raise InputError("it has no points; export the cloud again.")
-    layout = np.dtype([(str(index), type, (repeats[index],)) for index, type in enumerate(types)])
+    layout = np.dtype([(f"{index} {names[index]}", type, (repeats[index],)) for index, type in enumerate(types)])
 
     body = data[end.end() :]
     read = {b"ascii": _text, b"binary": _binary, b"binary_compressed": _compressed}[end[1].lower()]
     fields = {}
     for name, values in zip(names, read(body, layout, count), strict=True):
-        if name.lower() in ("rgb", "rgba"):
-            fields.update(_unpacked_colors(values[:, 0]))
+        if name.lower() in ("rgb", "rgba") and values.shape[1] == 1:
+            fields.update(_unpacked_colors(values[:, 0], has_alpha=name.lower() == "rgba"))
         elif name != "_":  # Padding.
             fields[name] = values
-    return fields_table(fields, [])
+    notes = []
+    if [float(value) for value in header.get("VIEWPOINT", _NO_VIEWPOINT)] != _NO_VIEWPOINT:
+        notes.append("The sensor's pose (VIEWPOINT) was not applied to the points, as in the Point Cloud Library.")
+    return fields_table(fields, notes)
 
 
 def _text(body: bytes, layout: np.dtype, count: int) -> list[NDArray]:
-    rows = number_rows(itertools.islice(content_lines(decode(body)), count))
+    text = decode(body)
+    rows = number_rows(itertools.islice(content_lines(text), count))
     if len(rows) < count:
         raise truncated(f"{count:,} points", f"{len(rows):,}")
     ends = np.cumsum([layout[name].shape[0] for name in layout.names or ()])
     if rows.shape[1] != ends[-1]:
         raise ValueError(f"the header declares {ends[-1]} values a point, and the rows have {rows.shape[1]}")
-    return np.split(rows, ends[:-1], axis=1)
+    head = [line.split() for line in itertools.islice(content_lines(text), min(count, 100))]
+    fields = []
+    for name, end, values in zip(layout.names or (), ends, np.split(rows, ends[:-1], axis=1), strict=True):
+        # PCL writes a packed color as an integer even under TYPE F. Only the spelling tells it from a large float.
+        is_integer = name.lower().endswith((" rgb", " rgba")) and all(words[end - 1].isdecimal() for words in head)
+        fields.append(as_declared(values, np.uint32 if is_integer else layout[name].base))
+    return fields
 
 
 def _binary(body: bytes, layout: np.dtype, count: int) -> list[NDArray]:
@@ -78,9 +89,10 @@ def _compressed(body: bytes, layout: np.dtype, count: int) -> list[NDArray]:
     return [np.frombuffer(content, type, count, count * offset) for type, offset, *_ in (layout.fields or {}).values()]
 
 
-def _unpacked_colors(values: NDArray) -> dict[str, NDArray]:
-    """PCL packs a color into the bits of one 32-bit number, which text shows either as an integer or as a float."""
-    if values.dtype == np.float64 and np.all((values % 1 == 0) & (values >= 0) & (values < 2**32)):
-        values = values.astype(np.uint32)
+def _unpacked_colors(values: NDArray, *, has_alpha: bool) -> dict[str, NDArray]:
+    """PCL packs a color into the bits of one 32-bit integer or float."""
     bits = values.astype(np.float32).view(np.uint32) if values.dtype.kind == "f" else values.astype(np.uint32)
-    return {name: (bits >> shift).astype(np.uint8) for name, shift in (("red", 16), ("green", 8), ("blue", 0))}
+    shifts = {"red": 16, "green": 8, "blue": 0}
+    if has_alpha:
+        shifts["alpha"] = 24
+    return {name: (bits >> shift).astype(np.uint8) for name, shift in shifts.items()}

@@ -8,17 +8,19 @@ import itertools
 import re
 import struct
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from potcore.errors import InputError
 from potcore.io.bounds import check_length, check_points, truncated
-from potcore.io.faces import Faces, counted_triangles, triangles
+from potcore.io.faces import Faces, strip_triangles, triangles
 from potcore.io.npy import fields_table
-from potcore.io.source import quoted
+from potcore.io.source import printable, quoted
+from potcore.io.splats import unpack_splats
 from potcore.io.table import Table
-from potcore.io.text import content_lines, decode, number_rows
+from potcore.io.text import as_declared, content_lines, decode, number_rows
 
 _TYPES = {
     **dict(zip(("char", "uchar", "short", "ushort", "int", "uint", "float", "double"), "bBhHiIfd", strict=True)),
@@ -42,6 +44,13 @@ class _Element:
     count: int
     properties: list[_Property] = field(default_factory=list)
 
+    @property
+    def shown(self) -> str:
+        return f"{self.count:,} rows of {quoted(self.name)}"
+
+
+Rows = dict[str, Any]  # By property: an array, or a list with an entry for each row.
+
 
 def read_ply(data: bytes) -> Table:
     if b"\0" in data[:8]:
@@ -56,13 +65,40 @@ def read_ply(data: bytes) -> Table:
     if vertex is None or not vertex.count or not vertex.properties:
         raise InputError("it has no vertices; export the points or the mesh again.")
     check_points(vertex.count, len(vertex.properties))
+    is_packed = any(each.name == "packed_position" for each in vertex.properties)
+    wanted = {vertex.name, *(("chunk", "sh") if is_packed else ("face", "tristrips"))}
+    elements = [element for element in elements if element.count and element.properties]
     if order:
-        fields, faces = _binary(memoryview(data)[end.end() :], order, elements, vertex)
+        content = _binary(memoryview(data)[end.end() :], order, elements, wanted)
     else:
-        fields, faces = _text(decode(data[end.end() :]), elements, vertex)
-    table = fields_table(fields, [])
-    table.faces = faces
+        content = _text(decode(data[end.end() :]), elements, wanted)
+    fields = {
+        each.name: np.asarray(content[vertex.name][each.name]) for each in vertex.properties if not each.length_type
+    }
+    if is_packed:
+        fields = unpack_splats(fields, content.get("chunk", {}), content.get("sh", {}))
+    table = fields_table(fields, _unread(elements, wanted, vertex))
+    table.faces = _faces(content)
     return table
+
+
+def _unread(elements: list[_Element], wanted: set[str], vertex: _Element) -> list[str]:
+    unread = [f"the element {quoted(element.name)}" for element in elements if element.name not in wanted]
+    unread += [f"the vertices' list {quoted(each.name)}" for each in vertex.properties if each.length_type]
+    for element in elements:
+        if element.name == "face":
+            unread += [f"the faces' {quoted(each.name)}" for each in element.properties if each.name not in _CORNERS]
+    return [f"Not read: {printable(', '.join(unread), 200)}."] if unread else []
+
+
+def _faces(content: dict[str, Rows]) -> Faces | None:
+    for name in _CORNERS:
+        if (polygons := content.get("face", {}).get(name)) is not None:
+            is_triangles = isinstance(polygons, np.ndarray) and polygons.shape[1] == 3
+            return polygons.astype(np.int64) if is_triangles else triangles(polygons)
+        if (strips := content.get("tristrips", {}).get(name)) is not None:
+            return np.concatenate([strip_triangles(np.array(strip, dtype=np.int64)) for strip in strips])
+    return None
 
 
 def _header(text: str) -> tuple[str, list[_Element]]:
@@ -87,49 +123,90 @@ def _header(text: str) -> tuple[str, list[_Element]]:
     return order, elements
 
 
-def _text(body: str, elements: list[_Element], vertex: _Element) -> tuple[dict[str, NDArray], Faces | None]:
+def _text(body: str, elements: list[_Element], wanted: set[str]) -> dict[str, Rows]:
+    """As a rule a row is a line, but the format asks only for blanks between the values."""
+    try:
+        content = _by_lines(body, elements, wanted)
+    except ValueError as error:
+        try:
+            content = _by_values(body, elements)
+        except ValueError:
+            raise error from None
+    for element in elements:
+        for each in element.properties:
+            if each.name in (rows := content.get(element.name, {})) and not each.length_type:
+                rows[each.name] = as_declared(np.asarray(rows[each.name]), each.type)
+    return content
+
+
+def _by_lines(body: str, elements: list[_Element], wanted: set[str]) -> dict[str, Rows]:
     lines = content_lines(body)
-    fields, faces = {}, None
-    for element in (element for element in elements if element.properties):
-        check_length(element.count, len(body), f"{element.count:,} rows of {quoted(element.name)}")
-        rows = itertools.islice(lines, element.count)
-        scalars = list(itertools.takewhile(lambda each: not each.length_type, element.properties))
-        if element is vertex:
-            values = number_rows(rows, range(len(scalars)))
-            fields, held = {each.name: values[:, index] for index, each in enumerate(scalars)}, len(values)
-        elif element.name == "face" and any(each.name in _CORNERS for each in element.properties[len(scalars) :][:1]):
-            face_lines = list(rows)
-            faces, held = counted_triangles(face_lines, len(scalars)), len(face_lines)
-        else:
-            held = sum(1 for _ in rows)
-        if held < element.count:
-            raise truncated(f"{element.count:,} rows of {quoted(element.name)}", f"{held:,}")
-    return fields, faces
+    content = {}
+    for element in elements:
+        check_length(element.count, len(body), element.shown)
+        own = list(itertools.islice(lines, element.count))
+        if len(own) < element.count:
+            raise truncated(element.shown, f"{len(own):,}")
+        if element.name in wanted:
+            content[element.name] = _line_rows(own, element.properties)
+    return content
 
 
-def _binary(
-    body: memoryview, order: str, elements: list[_Element], vertex: _Element
-) -> tuple[dict[str, NDArray], Faces | None]:
-    fields, faces = {}, None
+def _line_rows(lines: list[str], properties: list[_Property]) -> Rows:
+    """Values after the end of a row are ignored: some writers add any."""
+    names = [each.name for each in properties]
+    if not any(each.length_type for each in properties):
+        return dict(zip(names, number_rows(lines, range(len(names))).T, strict=True))
+    if names[0] in _CORNERS and properties[0].length_type and all(line.startswith("3 ") for line in lines):
+        return {names[0]: number_rows(lines, (1, 2, 3))}
+    rows: Rows = {name: [] for name in names}
+    for line in lines:
+        values = (float(word) for word in line.replace(",", ".").split())
+        for each in properties:
+            length = int(next(values, 1)) if each.length_type else 1
+            items = list(itertools.islice(values, length))
+            if len(items) < length:
+                raise ValueError(f"the row {quoted(line)} is too short")
+            rows[each.name].append(items if each.length_type else items[0])
+    return rows
+
+
+def _by_values(body: str, elements: list[_Element]) -> dict[str, Rows]:
+    """Whatever the line breaks, if there are just as many values as declared. They are read like binary doubles."""
+    rest = memoryview(np.fromiter((word for line in content_lines(body) for word in line.split()), float).tobytes())
+    content = {}
+    for element in elements:
+        doubles = [_Property(each.name, "d", "d" if each.length_type else None) for each in element.properties]
+        content[element.name], size = _binary_rows(rest, "=", _Element(element.name, element.count, doubles))
+        rest = rest[size:]
+    if rest:
+        raise ValueError("there are more values than declared")
+    return content
+
+
+def _binary(body: memoryview, order: str, elements: list[_Element], wanted: set[str]) -> dict[str, Rows]:
+    content = {}
     for place, element in enumerate(elements):
-        least = sum(struct.calcsize(order + (each.length_type or each.type)) for each in element.properties)
-        check_length(element.count * least, len(body), f"{element.count:,} rows of {quoted(element.name)}")
-        if not any(later is vertex or later.name == "face" for later in elements[place:]):
+        if not any(later.name in wanted for later in elements[place:]):
+            _check_room(body, order, element)
             break
-        if not element.count or not least:
-            continue
-        values, size = _uniform_rows(body, order, element) or _varying_rows(body, order, element)
+        content[element.name], size = _binary_rows(body, order, element)
         body = body[size:]
-        if element is vertex:
-            fields = {each.name: np.asarray(values[each.name]) for each in element.properties if not each.length_type}
-        elif element.name == "face":
-            corners: list | NDArray = next((values[name] for name in _CORNERS if name in values), [])
-            is_triangles = isinstance(corners, np.ndarray) and corners.shape[1] == 3
-            faces = np.array(corners, dtype=np.int64) if is_triangles else triangles(corners)
-    return fields, faces
+    return content
 
 
-def _uniform_rows(body: memoryview, order: str, element: _Element) -> tuple[dict, int] | None:
+def _check_room(body: memoryview, order: str, element: _Element) -> None:
+    least = sum(struct.calcsize(order + (each.length_type or each.type)) for each in element.properties)
+    check_length(element.count * least, len(body), element.shown)
+
+
+def _binary_rows(body: memoryview, order: str, element: _Element) -> tuple[Rows, int]:
+    """An element's rows, and the bytes that they take."""
+    _check_room(body, order, element)
+    return _uniform_rows(body, order, element) or _varying_rows(body, order, element)
+
+
+def _uniform_rows(body: memoryview, order: str, element: _Element) -> tuple[Rows, int] | None:
     """All rows at once and their size, if every list is as long as in the first row."""
     first, size = _varying_rows(body, order, _Element(element.name, 1, element.properties))
     if size * element.count > len(body):
@@ -145,19 +222,35 @@ def _uniform_rows(body: memoryview, order: str, element: _Element) -> tuple[dict
     return {each.name: rows[str(index)] for index, each in enumerate(element.properties)}, rows.nbytes
 
 
-def _varying_rows(body: memoryview, order: str, element: _Element) -> tuple[dict, int]:
-    values: dict[str, list] = {each.name: [] for each in element.properties}
+def _varying_rows(body: memoryview, order: str, element: _Element) -> tuple[Rows, int]:
+    values: Rows = {each.name: [] for each in element.properties}
     offset = 0
     try:
         for _ in range(element.count):
             for each in element.properties:
                 length = 1
                 if each.length_type:
-                    (length,) = struct.unpack_from(order + each.length_type, body, offset)
+                    length = int(struct.unpack_from(order + each.length_type, body, offset)[0])
                     offset += struct.calcsize(order + each.length_type)
                 items = struct.unpack_from(f"{order}{length}{each.type}", body, offset)
                 offset += length * struct.calcsize(order + each.type)
                 values[each.name].append(items if each.length_type else items[0])
     except struct.error:
-        raise truncated(f"{element.count:,} rows of {quoted(element.name)}", "fewer") from None
-    return values, offset
+        raise truncated(element.shown, "fewer") from None
+    scalars = (each for each in element.properties if not each.length_type)
+    return values | {each.name: np.array(values[each.name], each.type) for each in scalars}, offset
+
+
+def write_ply(columns: dict[str, NDArray], faces: Faces | None) -> bytes:
+    """Binary PLY with the eight types that every reader knows. Other numbers are written as doubles."""
+    names = {np.dtype(code): name for name, code in list(_TYPES.items())[:8]}
+    types = [column.dtype.newbyteorder("=") for column in columns.values()]
+    types = [type if type in names else np.dtype(float) for type in types]
+    header = ["ply", "format binary_little_endian 1.0", f"element vertex {len(columns['x'])}"]
+    header += [f"property {names[type]} {name}" for name, type in zip(columns, types, strict=True)]
+    layout = [(name, type.newbyteorder("<")) for name, type in zip(columns, types, strict=True)]
+    body = [np.rec.fromarrays(list(columns.values()), dtype=layout)]
+    if faces is not None:
+        header += [f"element face {len(faces)}", "property list uchar int vertex_indices"]
+        body.append(np.rec.fromarrays([np.full(len(faces), 3), faces], dtype=[("count", "u1"), ("corners", "<i4", 3)]))
+    return b"".join(["\n".join([*header, "end_header\n"]).encode(), *(part.tobytes() for part in body)])

@@ -132,7 +132,7 @@ def _is_colored_cloud(table: Table, free: list[int]) -> bool:
     if table.names or len(free) < 6 or any(is_whole(table.columns[index]) for index in free[:3]):
         return False
     whole = [index for index in free if is_whole(table.columns[index])]
-    return len(whole) >= 3 and point_colors(table, free[:3]) is not None
+    return len(whole) >= 3 and point_colors(table, free[:3])[0] is not None
 
 
 def _weights(table: Table, index: int, kept: NDArray[np.bool_]) -> Array:

@@ -4,7 +4,7 @@ from numpy.typing import NDArray
 
 from potcore.errors import InputError
 from potcore.io.bounds import check_points
-from potcore.io.columns import column_names
+from potcore.io.columns import CHANNELS, NORMALS, column_names
 from potcore.io.delimited import read_delimited
 from potcore.io.formats import CLOUD_EXTENSIONS, wrong_kind
 from potcore.io.las import read_las
@@ -19,8 +19,8 @@ _STRUCTURED = {"PLY": read_ply, "PCD": read_pcd, "OBJ": read_obj, "OFF": read_of
 _POINT_ARRAYS = ("points", "xyz", "vertices", "cloud", "pointcloud", "point_cloud", "coords", "positions", "pts")
 _FEATURE_ARRAYS = ("x", "data", "features")
 _COMPANIONS = {  # Arrays with a row for each point: the columns that they give, and the names that they go by.
-    ("red", "green", "blue"): ("colors", "rgb"),
-    ("nx", "ny", "nz"): ("normals",),
+    CHANNELS: ("colors", "rgb"),
+    NORMALS: ("normals",),
     ("intensity",): ("intensity",),
     ("label",): ("labels", "label", "y", "target"),
     ("weight",): ("weights", "weight"),

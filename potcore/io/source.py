@@ -11,7 +11,7 @@ from typing import IO, Any
 import numpy as np
 
 from potcore.errors import InputError
-from potcore.io.bounds import MEGABYTE, too_large
+from potcore.io.bounds import MEGABYTE, check_file_size, too_large
 from potcore.io.formats import detect
 from potcore.limits import UPLOAD_MB
 
@@ -59,6 +59,11 @@ def quoted(value: object) -> str:
     return f'"{printable(str(value), 40)}"'
 
 
+def counted(number: int, noun: str) -> str:
+    """Such as "1 line" or "1,200 lines"."""
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
 def _label(source: Source, name: str | None) -> str:
     path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
     if not name and isinstance(path, str | os.PathLike):
@@ -67,36 +72,42 @@ def _label(source: Source, name: str | None) -> str:
 
 
 def _content(source: Source) -> bytes:
-    most = int(UPLOAD_MB.value * MEGABYTE)
     try:
         if isinstance(source, str | os.PathLike):
-            if os.stat(source).st_size > most:
-                raise too_large(f"it has {os.stat(source).st_size / MEGABYTE:,.1f} MB", UPLOAD_MB)
             with open(source, "rb") as file:
-                data = _drain(file, most)
+                data = _drain(file)
         elif isinstance(source, bytes | bytearray | memoryview):
             data = bytes(source)
         elif hasattr(source, "read"):
-            if hasattr(source, "seekable") and source.seekable():
-                source.seek(0)  # An upload that was read before is at its end.
-            data = _drain(source, most)
+            data = _drain(source)
         else:
             raise InputError(f"a {type(source).__name__} cannot be read; give a path, bytes or an open file.")
     except OSError as error:
         raise InputError(f"it cannot be opened ({error.strerror or error}); check the path and permissions.") from None
     except UnicodeDecodeError:
         raise InputError('it was opened as text; open it with mode "rb".') from None
-    if len(data) > most:
-        raise too_large("it has too many MB", UPLOAD_MB)
     if not data:
         raise InputError("it is empty; choose a file with content.")
     return data
 
 
-def _drain(file: IO[Any], most: int) -> bytes:
-    """Reads until the end or until past `most` bytes, since a pipe may never end."""
-    parts, size = [], 0
-    while size <= most and (part := file.read(16 * MEGABYTE)):
-        parts.append(part.encode() if isinstance(part, str) else part)
+def _drain(file: IO[Any]) -> bytes:
+    """All of a file. A pipe or a device may never end, so it is held to the limit on uploads."""
+    size = 0
+    if hasattr(file, "seekable") and file.seekable():
+        size = file.seek(0, os.SEEK_END)
+        file.seek(0)  # An upload that was read before is at its end.
+    if size:
+        check_file_size(size)
+        return _as_bytes(file.read())
+    parts = []
+    while part := file.read(16 * MEGABYTE):
+        parts.append(_as_bytes(part))
         size += len(part)
+        if size > UPLOAD_MB.value * MEGABYTE:
+            raise too_large("it is a stream with too many MB", UPLOAD_MB)
     return b"".join(parts)
+
+
+def _as_bytes(content: str | bytes) -> bytes:
+    return content.encode() if isinstance(content, str) else content

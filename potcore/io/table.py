@@ -19,6 +19,16 @@ LONGEST_LABEL = 60
 _LARGEST_COORDINATE = 1e100  # Squared distances, and their products, stay finite.
 
 
+@dataclass(frozen=True)
+class Survey:
+    """What a LAS file says of all its points."""
+
+    point_format: int = 0
+    has_standard_time: bool = False  # Or else GPS time counts the seconds of the week.
+    reference: tuple[tuple[int, bytes], ...] = ()  # The records that give the coordinate system, with their numbers.
+    lost_reference: bool = False  # Whether the points were moved out of the system that they came in.
+
+
 @dataclass
 class Table:
     columns: list[NDArray]  # Of equal length and any real type; NaN where a cell holds no number.
@@ -30,6 +40,7 @@ class Table:
     gaps: dict[int, str] = field(default_factory=dict)  # Likewise for its first empty or NaN cell.
     words: dict[int, NDArray] = field(default_factory=dict)  # By column, its cells that are no numbers, or "".
     is_structured: bool = False  # Whether the format names every column, so that none may be guessed at.
+    survey: Survey | None = None
 
     @property
     def rows(self) -> int:
@@ -85,7 +96,12 @@ class Table:
                 self.words[index] = values.astype(str).astype(object)
                 self.faults[index] = f"{quoted(name)} holds words; choose a column of numbers."
                 values = np.full(len(values), np.nan)
-            self.columns.append(values)
+            self.columns.append(values.view(np.uint8) if values.dtype == bool else values)
+
+    def keep(self, rows: NDArray[np.bool_]) -> None:
+        if not rows.all():
+            self.columns = [column[rows] for column in self.columns]
+            self.words = {index: words[rows] for index, words in self.words.items()}
 
     def is_empty(self, index: int) -> bool:
         return index not in self.faults and bool(np.isnan(self.columns[index]).all())

@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from potcore.arrays import Array
 
@@ -48,6 +49,12 @@ def content_lines(text: str) -> Iterator[str]:
     """The stripped lines that are neither blank nor a # comment."""
     for block in blocks(text):
         yield from [line for line in map(str.strip, block.split("\n")) if line and line[0] != "#"]
+
+
+def as_declared(values: NDArray, type: DTypeLike) -> NDArray:
+    """Numbers from text in their declared type, if that is one of integers and holds them. Decimals keep all digits."""
+    cast = values.astype(type)
+    return cast if cast.dtype.kind in "iu" and np.array_equal(cast, values) else values
 
 
 def number_rows(lines: Iterable[str], columns: Sequence[int] | None = None) -> Array:

@@ -137,7 +137,7 @@ def test_nan_points_are_dropped_with_their_colors_and_faces():
     cloud = read_cloud(CLOUDS["text.ply"].replace(b"0.5 -1.25", b"nan -1.25"))
     np.testing.assert_array_equal(cloud.colors, COLORS[1:])
     np.testing.assert_array_equal(cloud.points[cloud.faces], POINTS[TRIANGLES[1:]])
-    assert [note[:14] for note in cloud.notes] == ["Dropped 1 of 5", "Dropped 1 of 3"]
+    assert [note[:14] for note in cloud.notes] == ["Not read: the ", "Dropped 1 of 5", "Dropped 1 of 3"]
 
 
 def test_map_coordinates_keep_every_digit():

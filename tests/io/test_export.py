@@ -45,7 +45,7 @@ def test_unknown_formats():
     with pytest.raises(InputError, match="choose one of png"):
         encode_image(PIXELS, None, "psd")
     with pytest.raises(InputError, match="choose one of ply"):
-        encode_cloud(POINTS, None, "las")
+        encode_cloud(POINTS, None, "e57")
 
 
 def test_text_never_becomes_a_formula():

@@ -5,6 +5,7 @@ import struct
 import tracemalloc
 import zipfile
 import zlib
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -86,7 +87,7 @@ CASES = {
         f"{name} over its length": (read_cloud, data, "truncated")
         for name, data in clouds_declaring(19_000_000).items()
     },
-    **{f"{make.__name__} over the limit": (read_image, make(11_000), "MAX_MEGAPIXELS") for make in (png, jpeg, tiff)},
+    **{f"{make.__name__} over the limit": (read_image, make(15_000), "MAX_MEGAPIXELS") for make in (png, jpeg, tiff)},
     **{f"{make.__name__} over its length": (read_image, make(10_000), "truncated") for make in (png, jpeg, tiff)},
     "GIF": (read_image, patched(IMAGES["GIF"], 6, "<HH", 60_000, 60_000), "MAX_MEGAPIXELS"),
     "BMP": (read_image, patched(IMAGES["BMP"], 18, "<ii", 10_000, 10_000), "truncated"),
@@ -120,15 +121,23 @@ def test_refused_before_allocating(case):
 @pytest.mark.parametrize(
     ("variable", "value", "read", "examples"),
     [
-        ("POT_EXPLORER_MAX_UPLOAD_MB", "0.00005", read_cloud, [CLOUDS["a.csv"], io.BytesIO(CLOUDS["a.csv"]), __file__]),
         ("POT_EXPLORER_MAX_MEGAPIXELS", "0.001", read_image, IMAGES.values()),
         ("POT_EXPLORER_MAX_POINTS", "4", read_cloud, [*CLOUDS.values(), files.stl(True), files.stl(False)]),
         ("POT_EXPLORER_MAX_BINS", "4", read_cost, [CLOUDS["a.csv"], CLOUDS["a.npy"], CLOUDS["a.xlsx"]]),
     ],
-    ids=["upload", "pixels", "points", "bins"],
+    ids=["pixels", "points", "bins"],
 )
 def test_the_host_can_change_each_limit(monkeypatch, variable, value, read, examples):
     monkeypatch.setenv(variable, value)
     for data in examples:
         with pytest.raises(InputError, match=variable):
             read(data)
+
+
+def test_a_local_file_is_no_upload_but_a_pipe_must_end(monkeypatch, tmp_path):
+    monkeypatch.setenv("POT_EXPLORER_MAX_UPLOAD_MB", "0.00005")
+    path = tmp_path / "scan.csv"
+    path.write_bytes(CLOUDS["a.csv"])
+    assert len(read_cloud(path).points) == 5
+    with pytest.raises(InputError, match="MAX_UPLOAD_MB"):
+        read_cloud(SimpleNamespace(read=lambda size: b"1 2 3\n"))
