@@ -2,6 +2,7 @@
 
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import RerunException, get_script_run_ctx
+from streamlit.runtime.state import SessionState
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 __all__ = ["RerunException", "UploadedFile"]
@@ -32,5 +33,9 @@ def release_upload(file: UploadedFile) -> None:
 
 def close_unless_connected(session: str) -> None:
     """Streamlit drops an expired session only when another one disconnects. Call this on the server's event loop."""
-    if runtime.exists() and not runtime.get_instance().is_active_session(session):
-        runtime.get_instance().close_session(session)
+    server = runtime.get_instance()
+    info = server._session_mgr.get_session_info(session)
+    if info is not None and not server.is_active_session(session):
+        server.close_session(session)
+        # The server's loop keeps the session that it served last, with its state and its widgets' callbacks.
+        info.session._session_state = SessionState()

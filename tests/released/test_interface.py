@@ -21,6 +21,8 @@ UNBOUND = [
     ("playground?problem=Your+own&", ["r=31,45,25", "c=21,25,10,25", "cost=2,4,7,9%0A3,2,5,8%0A6,3,4,5"]),
     ("adaptation?", ["alpha=0.33"]),
 ]
+#: Switches that are now inside the 3-D view, and so no widgets. tests/views/test_registration.py holds them.
+IN_THE_VIEW = {"residual", "lines", "apart"}
 
 
 def released(section):
@@ -94,7 +96,8 @@ def test_routes_and_environment_variables():
 @pytest.mark.parametrize(("link", "old"), released("screens"))
 def test_a_page_takes_the_values_that_its_links_could_hold(link, old):
     new = record.url_parameters(link)
-    for name, was in old.items():
+    for name in old.keys() - IN_THE_VIEW:
+        was = old[name]
         assert set(was.get("values", ())) <= set(new[name].get("values", ())), name
         if "range" in was:
             assert new[name]["range"][0] <= was["range"][0] and was["range"][1] <= new[name]["range"][1], name
