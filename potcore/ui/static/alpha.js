@@ -6,6 +6,8 @@ export const alphaEvents = new EventTarget();
 
 const KEYBOARD_PAUSE = 250; // Milliseconds. Held arrow keys are one drag, not many solves.
 
+const tidy = (alpha) => Number(Math.min(1, Math.max(0, alpha)).toFixed(3));
+
 export default class Alpha {
   constructor(key) {
     this.key = key;
@@ -14,20 +16,14 @@ export default class Alpha {
     this.label = element("label", { htmlFor: this.input.id });
     this.output = element("output");
     this.auto = element("button", { type: "button", title: "Estimate it from the data" }, "Auto");
-    this.root = element("div", { className: "pot-alpha" }, this.label, this.output, this.auto, this.input);
+    this.body = element("div", { className: "pot-alpha" }, this.label, this.output, this.auto, this.input);
+    this.root = element("div", {}, this.body);
 
-    this.input.oninput = () => {
-      clearTimeout(this.timer);
-      this.dragging = true;
-      this.show(this.input.valueAsNumber);
-    };
+    this.input.oninput = () => this.drag(this.input.valueAsNumber);
     this.input.onkeydown = () => (this.delay = KEYBOARD_PAUSE);
     this.input.onpointerdown = () => (this.delay = 0);
     // A drag that ends where it began fires no change event.
-    this.input.onchange = this.input.onpointerup = () => {
-      clearTimeout(this.timer);
-      if (this.dragging) this.timer = setTimeout(() => this.set(this.value), this.delay);
-    };
+    this.input.onchange = this.input.onpointerup = () => this.release(this.delay);
     this.auto.onclick = () => this.send("auto");
   }
 
@@ -41,8 +37,27 @@ export default class Alpha {
     if (!this.dragging) this.show(value);
   }
 
+  drag(value) {
+    clearTimeout(this.timer);
+    this.dragging = true;
+    this.show(value);
+  }
+
+  release(delay) {
+    clearTimeout(this.timer);
+    if (this.dragging) this.timer = setTimeout(() => this.set(this.value), delay);
+  }
+
+  // To the next multiple of `change`, as a key does.
+  nudge(change) {
+    if (this.value === null) return;
+    const steps = Math.floor(Number((this.value / change).toFixed(6))) + 1;
+    this.drag(tidy(steps * change));
+    this.release(KEYBOARD_PAUSE);
+  }
+
   set(value) {
-    value = Number(Math.min(1, Math.max(0, value)).toFixed(3));
+    value = tidy(value);
     this.dragging = false;
     this.show(value);
     if (value !== this.committed) this.send(String(value));
@@ -60,7 +75,13 @@ export default class Alpha {
     alphaEvents.dispatchEvent(new Event(this.key));
   }
 
+  // A board in full screen borrows the control.
+  moveTo(parent) {
+    parent.append(this.body);
+  }
+
   destroy() {
+    clearTimeout(this.timer);
     if (alphaControls.get(this.key) === this) alphaControls.delete(this.key);
   }
 }

@@ -1,4 +1,7 @@
 // Puts a view's questions to the page's responder, one at a time. Of those that wait, only the newest is asked.
+import { retry } from "./retry.js";
+import { fetchAnswer } from "./server.js";
+
 export default class Answers {
   constructor(onChange) {
     this.onChange = onChange;
@@ -11,32 +14,36 @@ export default class Answers {
     this.next = null;
     this.panels = {};
     this.status = { state: "done" };
+    this.trouble = "";
   }
 
   async ask(token, question) {
     this.next = { token, question };
     if (this.asking) return;
     this.asking = true;
-    while (this.next) {
-      const { next, turn } = this;
-      this.next = null;
-      const { panels, error } = await answer(next.token, next.question);
-      if (turn !== this.turn) continue;
-      this.panels = { ...this.panels, ...panels };
-      this.status = error ? { state: "failed", error } : { state: "done" };
-      this.onChange();
-    }
+    while (this.next) await this.askNext();
     this.asking = false;
     this.onChange();
   }
-}
 
-async function answer(token, question) {
-  const request = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(question) };
-  try {
-    const response = await fetch(new URL(`../answers/${token}`, import.meta.url), request);
-    return response.status === 204 ? {} : await response.json();
-  } catch {
-    return { error: "The route pot/answers cannot be reached." };
+  async askNext() {
+    const { turn } = this;
+    const wanted = () => turn === this.turn;
+    let asked;
+    const attempt = () => {
+      asked = this.next;
+      return fetchAnswer(asked.token, asked.question);
+    };
+    const complain = (words) => {
+      this.trouble = words;
+      this.onChange();
+    };
+    const { panels, error } = (await retry(attempt, complain, wanted)) ?? {};
+    if (!wanted()) return;
+    if (this.next === asked) this.next = null;
+    this.panels = { ...this.panels, ...panels };
+    this.status = error ? { state: "failed", error } : { state: "done" };
+    this.trouble = "";
+    this.onChange();
   }
 }

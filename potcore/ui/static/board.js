@@ -5,9 +5,12 @@ import { alphaControls, alphaEvents } from "./alpha.js";
 import Answers from "./answers.js";
 import { element, nearest } from "./dom.js";
 import Feed from "./feed.js";
+import "./keys.js";
 import Panel from "./panel.js";
 import Player from "./player.js";
+import Stage from "./stage.js";
 import Status from "./status.js";
+import { watchTheme } from "./theme.js";
 
 const TALLEST_ON_A_PHONE = 340;
 const SCRUB_PAUSE = 300; // Milliseconds of rest before the position goes into the URL.
@@ -27,11 +30,17 @@ export default class Board {
     const axes = ["by iteration", "by time"].map((label) => element("option", {}, label));
     this.axis = element("select", { ariaLabel: "Horizontal axis", hidden: true }, ...axes);
     this.axis.onchange = () => this.render();
-    this.bar = element("div", { className: "pot-bar" }, this.player.root, this.status.root, this.axis);
+    this.stage = new Stage(this);
+    const tools = [this.player.root, this.status.root, this.axis, this.stage.alphaPlace, this.stage.button];
+    this.bar = element("div", { className: "pot-bar" }, ...tools);
     this.grid = element("div", { className: "pot-grid" });
-    this.root = element("div", { className: "pot-board", board: this }, this.bar, this.grid);
+    this.root = element("div", { className: "pot-board", board: this, tabIndex: -1 }, this.bar, this.grid, this.stage.keys);
     this.root.dataset.board = key;
     this.onAlpha = () => this.followAlpha();
+    this.checkTheme = watchTheme(this.root, (theme) => {
+      this.theme = theme;
+      this.render();
+    });
   }
 
   update(data) {
@@ -57,6 +66,9 @@ export default class Board {
     }
     const played = this.feeds.get(data.play);
     if (!played || played !== this.player.feed) this.player.load(played, data);
+    const pictures = data.heights.some(Boolean) && this.panels.size > 1;
+    this.bar.classList.toggle("pot-needless", !tokens.length && !pictures);
+    this.stage.refresh();
     this.checkTheme();
     this.render();
   }
@@ -65,7 +77,9 @@ export default class Board {
     const style = this.grid.style;
     style.setProperty("--areas", grid.map((row) => `"${row.join(" ")}"`).join(" "));
     style.setProperty("--columns", widths.map((width) => `minmax(0, ${width}fr)`).join(" "));
-    style.setProperty("--rows", heights.map((height) => (height ? `${height}px` : "auto")).join(" "));
+    const rows = (size) => heights.map((height) => (height ? size(height) : "auto")).join(" ");
+    style.setProperty("--rows", rows((height) => `calc(${height} * var(--pot-pixel))`));
+    style.setProperty("--shares", rows((height) => `minmax(0, ${height}fr)`));
     const names = [...new Set(grid.flat())].filter((name) => name !== ".");
     for (const [name, panel] of this.panels) {
       if (names.includes(name)) continue;
@@ -75,11 +89,15 @@ export default class Board {
     names.forEach((name, order) => {
       if (!this.panels.has(name)) this.panels.set(name, new Panel(name, this));
       const { root } = this.panels.get(name);
-      if (!root.parentNode) this.grid.append(root);
+      const next = this.grid.children[order];
+      if (root !== next) this.grid.insertBefore(root, next ?? null); // The order of the Tab key, and on a phone.
       const height = heights.reduce((sum, row, index) => sum + (grid[index].includes(name) ? row : 0), 0);
       root.style.setProperty("--stacked", height ? `${Math.min(height, TALLEST_ON_A_PHONE)}px` : "auto");
-      root.style.order = order;
     });
+  }
+
+  panelAround(node) {
+    return [...this.panels.values()].find(({ root }) => root.contains(node));
   }
 
   receive(rerun) {
@@ -90,6 +108,7 @@ export default class Board {
   moved() {
     this.preview = null;
     this.answers.clear();
+    this.root.dispatchEvent(new Event("pot-timeline", { bubbles: true }));
     clearTimeout(this.reporting);
     if (!this.data.keepsPosition) return;
     const position = this.player.playing ? null : this.player.index;
@@ -135,7 +154,6 @@ export default class Board {
     this.kept = { ...this.kept, ...shown };
     const clock = this.axis.selectedIndex === 1;
     const context = { theme: this.theme, clock, alpha: this.control?.value ?? null, data: this.kept };
-    this.status.show([...this.feeds.values(), this.answers]);
     for (const [name, panel] of this.panels) {
       panel.show(shown[name] ?? panel.content, context);
       panel.root.classList.toggle("pot-outdated", !shown[name]);
@@ -145,8 +163,10 @@ export default class Board {
     this.report();
   }
 
-  // For style sheets and tests.
+  // Shows the status, and marks the board with it for style sheets and tests.
   report() {
+    const troubled = [...this.panels.values()].filter((panel) => panel.trouble);
+    this.status.show([...this.feeds.values(), this.answers], troubled);
     const busy = this.player.moving || this.answers.asking || [...this.panels.values()].some((panel) => panel.drawing);
     this.root.dataset.state = this.status.state === "done" && busy ? "playing" : this.status.state;
   }
@@ -161,19 +181,11 @@ export default class Board {
     };
   }
 
-  checkTheme() {
-    const style = getComputedStyle(this.root);
-    const [text, background, font] = ["text-color", "background-color", "font"].map((name) =>
-      style.getPropertyValue(`--st-${name}`).trim(),
-    );
-    if (!text || text === this.theme?.text) return;
-    this.theme = { text, background, font };
-    this.render();
-  }
-
   destroy() {
     alphaEvents.removeEventListener(this.data.alphaKey, this.onAlpha);
     clearTimeout(this.reporting);
+    this.stage.close();
+    this.answers.clear();
     this.player.stop();
     this.feeds.forEach((feed) => feed.close());
     this.panels.forEach((panel) => panel.destroy());

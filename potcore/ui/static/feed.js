@@ -1,15 +1,21 @@
 // Fetches the frames of one run, each once, and its state. `onChange(true)` asks for a rerun of the page.
 import { pause } from "./dom.js";
+import { retry } from "./retry.js";
+import { actOnRun, fetchFrames } from "./server.js";
+import { isIdle } from "./streamlit.js";
 
-const IDLE_AND_CONNECTED = '[data-test-script-state="notRunning"][data-test-connection-state="CONNECTED"]';
+const BUSY_PAUSE = 100; // Milliseconds between requests. The server holds each until it has a frame, or for 0.5 s.
+const IDLE_PAUSE = 2000;
+const UNKNOWN_RUN = "The server's route pot/runs does not know this run. Trying again.";
 
 export default class Feed {
   constructor(token, onChange) {
-    this.url = new URL(`../runs/${token}`, import.meta.url);
+    this.token = token;
     this.onChange = onChange;
     this.status = { state: "running" };
+    this.trouble = ""; // Why nothing comes from the server, in a sentence.
     this.clear();
-    this.poll();
+    this.follow();
   }
 
   clear() {
@@ -22,46 +28,55 @@ export default class Feed {
     return ["waiting", "running"].includes(this.status.state);
   }
 
-  async poll() {
+  // A new turn ends the one before.
+  begin() {
     const turn = (this.turn = {});
-    for (let failures = 0; this.turn === turn; ) {
-      let reply;
-      try {
-        const response = await fetch(`${this.url}?after=${this.last}`);
-        if (response.status === 204) {
-          // The page has moved on, and will soon close this feed. If not, a broken connection ended the run.
-          await pause(2000);
-          if (this.turn === turn && document.querySelector(IDLE_AND_CONNECTED)) this.onChange(true);
-          continue;
-        }
-        reply = await response.json();
-        failures = 0;
-      } catch {
-        await pause(Math.min(5000, 300 * ++failures));
+    return () => this.turn === turn;
+  }
+
+  complain(trouble) {
+    this.trouble = trouble;
+    this.onChange(false);
+  }
+
+  async follow() {
+    const wanted = this.begin();
+    for (let misses = 0; wanted(); ) {
+      const reply = await retry(() => fetchFrames(this.token, this.last), (words) => this.complain(words), wanted);
+      if (!wanted()) return;
+      if (reply === null) {
+        // The page has moved on, and will soon close this feed. If not, a broken connection ended the run.
+        await pause(IDLE_PAUSE);
+        if (!wanted() || !isIdle()) continue;
+        if (++misses > 1) this.trouble = UNKNOWN_RUN;
+        this.onChange(true);
         continue;
       }
-      if (this.turn !== turn) return;
-      const changed = reply.status.state !== this.status.state;
-      this.status = reply.status;
-      for (const frame of reply.frames) this.add(frame);
-      this.onChange(changed && !this.busy && this.status.awaited);
+      this.take(reply);
       if (!this.busy && this.status.state !== "out_of_time") return;
-      await pause(this.busy ? 100 : 2000); // Another visitor may give a shared job more time.
+      await pause(this.busy ? BUSY_PAUSE : IDLE_PAUSE); // Another visitor may give a shared job more time.
     }
   }
 
-  add(frame) {
-    this.last = frame.number;
-    if (frame.alpha !== null) this.states.push(frame);
-    else this.frames.push({ ...frame, panels: { ...this.frames.at(-1)?.panels, ...frame.panels } });
+  take({ status, frames }) {
+    const changed = status.state !== this.status.state;
+    this.status = status;
+    this.trouble = "";
+    for (const frame of frames) {
+      this.last = frame.number;
+      if (frame.alpha !== null) this.states.push(frame);
+      else this.frames.push({ ...frame, panels: { ...this.frames.at(-1)?.panels, ...frame.panels } });
+    }
+    this.onChange(changed && !this.busy && status.awaited);
   }
 
   async act(action) {
-    this.close();
-    await fetch(`${this.url}/${action}`, { method: "POST" }).catch(() => {});
+    const wanted = this.begin();
+    await actOnRun(this.token, action).catch(() => {}); // The next request tells whether it was done.
+    if (!wanted()) return;
     if (action === "resume" && this.status.state === "stopped") this.clear();
     this.status = { ...this.status, state: "running" };
-    this.poll();
+    this.follow();
   }
 
   close() {

@@ -1,26 +1,49 @@
 // Keeps one view for each key while Streamlit reruns and remounts, and drops it once it has left the page.
-const mounted = new Map();
+import Alpha from "./alpha.js";
+import Board from "./board.js";
+import { element } from "./dom.js";
+import { retry } from "./retry.js";
+import { importScript } from "./server.js";
 
-export async function mount({ data, parentElement, setStateValue }) {
-  const { default: View } = await import(`./${data.module}.js`);
-  if (!parentElement.isConnected) return;
-  const id = [location.pathname, data.module, data.key].join(" ");
-  if (!mounted.has(id)) mounted.set(id, { view: new View(data.key) });
-  const entry = mounted.get(id);
-  // State, because Streamlit drops a trigger when another rerun follows at once. The time makes each event a change.
-  entry.view.send = (value) => setStateValue("event", { value, time: Date.now() });
-  entry.view.rerun = () => setStateValue("rerun", Date.now());
-  if (entry.view.root.parentNode !== parentElement) parentElement.replaceChildren(entry.view.root);
-  if (entry.json !== data.json) entry.view.update(JSON.parse(data.json));
-  entry.json = data.json;
+const REMOUNT_TIME = 1500; // Milliseconds. A view that is off the page for longer is not coming back.
+
+const classes = { alpha: Alpha, board: Board };
+const holders = new Map();
+
+// The browser tells a custom element when it enters and leaves the page.
+class Holder extends HTMLElement {
+  connectedCallback() {
+    clearTimeout(this.timer);
+  }
+
+  disconnectedCallback() {
+    this.timer = setTimeout(() => {
+      holders.delete(this.key);
+      this.view.destroy();
+    }, REMOUNT_TIME);
+  }
+}
+customElements.define("pot-view", Holder);
+
+async function load(module, parent) {
+  const say = (words) => parent.replaceChildren(element("p", { className: "pot-alert", role: "alert" }, words));
+  const script = await retry((attempt) => importScript(`${module}.js`, attempt), say, () => parent.isConnected);
+  classes[module] ??= script?.default;
 }
 
-setInterval(() => {
-  for (const [id, entry] of mounted) {
-    entry.absent = entry.view.root.isConnected ? 0 : (entry.absent ?? 0) + 1;
-    if (entry.absent === 0) entry.view.checkTheme?.();
-    if (entry.absent < 4) continue;
-    entry.view.destroy();
-    mounted.delete(id);
+export async function mount({ data, parentElement, setStateValue }) {
+  if (!classes[data.module]) await load(data.module, parentElement);
+  if (!parentElement.isConnected) return;
+  const key = [location.pathname, data.module, data.key].join(" ");
+  if (!holders.has(key)) {
+    const view = new classes[data.module](data.key);
+    holders.set(key, element("pot-view", { key, view }, view.root));
   }
-}, 400);
+  const holder = holders.get(key);
+  // State, because Streamlit drops a trigger when another rerun follows at once. The time makes each event a change.
+  holder.view.send = (value) => setStateValue("event", { value, time: Date.now() });
+  holder.view.rerun = () => setStateValue("rerun", Date.now());
+  if (holder.parentNode !== parentElement) parentElement.replaceChildren(holder);
+  if (holder.json !== data.json) holder.view.update(JSON.parse(data.json));
+  holder.json = data.json;
+}

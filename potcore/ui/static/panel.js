@@ -1,5 +1,14 @@
 // One cell of a board: a caption, and a view of the content's kind, loaded from panels/<kind>.js.
 import { element } from "./dom.js";
+import { iconButton } from "./icons.js";
+import { retry } from "./retry.js";
+import { importScript } from "./server.js";
+
+async function loadView(kind, attempt) {
+  const { default: View } = await importScript(`panels/${kind}.js`, attempt);
+  await View.prepare?.();
+  return View;
+}
 
 export default class Panel {
   constructor(name, board) {
@@ -7,7 +16,8 @@ export default class Panel {
     this.name = name;
     this.caption = element("figcaption");
     this.body = element("div", { className: "pot-body" });
-    this.root = element("figure", { className: "pot-panel" }, this.caption, this.body);
+    this.enlarge = iconButton(() => board.stage.toggle(this), "enlarge", "Enlarge this panel", "F");
+    this.root = element("figure", { className: "pot-panel" }, this.caption, this.body, this.enlarge);
     this.root.dataset.panel = this.root.style.gridArea = name;
   }
 
@@ -41,18 +51,27 @@ export default class Panel {
 
   async draw(content, context) {
     const kind = content && (content.kind ?? "figure");
-    if (kind !== this.kind) {
-      const View = kind && (await import(`./panels/${kind}.js`)).default;
-      this.view?.destroy?.();
-      this.body.replaceChildren();
-      this.view = View && new View(this.body, this.board.actions(this.name));
-      this.root.dataset.kind = this.kind = kind;
-    }
+    if (kind !== this.kind) await this.change(kind);
+    if (this.gone) return;
     const title = content?.title ?? content?.layout?.title;
     this.caption.textContent = this.caption.title = title?.text ?? (typeof title === "string" ? title : "");
     await this.view?.draw(content, context);
     if (content) this.root.dataset.drawn = Number(this.root.dataset.drawn ?? 0) + 1;
     else delete this.root.dataset.drawn;
+  }
+
+  async change(kind) {
+    const complain = (words) => {
+      this.trouble = words;
+      this.board.report();
+    };
+    const View = kind && (await retry((attempt) => loadView(kind, attempt), complain, () => !this.gone));
+    if (this.gone) return;
+    this.trouble = "";
+    this.view?.destroy?.();
+    this.body.replaceChildren();
+    this.view = View && new View(this.body, this.board.actions(this.name));
+    this.root.dataset.kind = this.kind = kind;
   }
 
   destroy() {

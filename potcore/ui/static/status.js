@@ -1,7 +1,9 @@
 // Says what the server is doing with a board's runs, and offers Stop, more time, or another try.
 import { element } from "./dom.js";
 
-const URGENCY = ["failed", "out_of_time", "stopped", "waiting", "running", "done"];
+const URGENCY = ["unreachable", "failed", "out_of_time", "stopped", "waiting", "running", "done"];
+
+const statusOf = ({ status, trouble }) => (trouble ? { state: "unreachable", error: trouble } : status);
 
 function describe({ state, ahead, label, error, seconds, budget }) {
   switch (state) {
@@ -26,12 +28,13 @@ export default class Status {
     this.root = element("div", { className: "pot-status" }, this.words, this.progress, this.button);
   }
 
-  show(feeds) {
-    this.state = URGENCY.find((state) => feeds.some((feed) => feed.status.state === state)) ?? "done";
-    const { status = {} } = feeds.find((feed) => feed.status.state === this.state) ?? {};
+  show(feeds, troubledPanels) {
+    const statuses = [...feeds, ...troubledPanels].map(statusOf);
+    this.state = URGENCY.find((state) => statuses.some((status) => status.state === state)) ?? "done";
+    const status = statuses.find(({ state }) => state === this.state) ?? {};
     const [words, label, action] = describe(status);
     this.root.dataset.state = this.state;
-    this.words.role = this.state === "failed" ? "alert" : "status";
+    this.words.role = status.error ? "alert" : "status";
     this.words.ariaLive = this.state === "running" ? "off" : null;
     if (this.words.textContent !== words) this.words.textContent = this.words.title = words;
     this.progress.hidden = this.state !== "running" || typeof status.progress !== "number";

@@ -1,13 +1,12 @@
 // A Plotly figure, redrawn in place so that zoom and camera stay as the visitor left them.
 import { element, pause } from "../dom.js";
+import { keepCameras, loadPlotly, setCursor, slideShape, xAt } from "../plotly.js";
 
-await new Promise((onload, onerror) => {
-  document.head.append(element("script", { src: new URL("../../plotly.min.js", import.meta.url), onload, onerror }));
-});
-const { Plotly } = window;
+let Plotly;
 
 const INK = "#31333f"; // potcore.plots.style.INK, which stands for the theme's text color.
 const GRID = "rgba(128, 128, 128, 0.2)";
+const SNAP = 0.015; // A click this near to the suggested alpha means that alpha.
 const CONFIG = {
   displaylogo: false,
   showSendToCloud: false,
@@ -34,12 +33,23 @@ function template({ text, background, font }) {
   };
 }
 
-// A copy for Plotly, which writes into what it is given, with the theme's ink.
-function themed(value, ink) {
-  if (value === INK) return ink;
-  if (Array.isArray(value)) return value.map((item) => themed(item, ink));
+// The lengths in pixels that grow with the type, by the name of the object that holds them.
+function grows(holder, name) {
+  if (holder === "margin") return true;
+  if (holder === "line") return name === "width";
+  return name === "size" && (holder === "marker" || holder.endsWith("font"));
+}
+
+// A copy for Plotly, which writes into what it is given, with the theme's ink and at the theme's scale.
+function themed(value, theme, holder = "") {
+  if (value === INK) return theme.text;
+  if (Array.isArray(value)) return value.map((item) => themed(item, theme));
   if (value === null || typeof value !== "object") return value;
-  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, themed(item, ink)]));
+  const copy = ([name, item]) => {
+    const isLength = typeof item === "number" && grows(holder, name);
+    return [name, isLength ? item * theme.scale : themed(item, theme, name)];
+  };
+  return Object.fromEntries(Object.entries(value).map(copy));
 }
 
 // A first drawing is slow. Figures take turns at it, those on screen first, and each is painted when it is ready.
@@ -49,18 +59,11 @@ async function turnOf(plot) {
   await (turns = turns.then(() => pause(0)));
 }
 
-// Each redraw sets the drag mode anew, which starts half a second of camera animation in which drags are ignored.
-function keepDraggable(scene) {
-  if (Object.hasOwn(scene, "updateFx")) return;
-  const update = scene.updateFx.bind(scene);
-  let current;
-  scene.updateFx = (...modes) => {
-    if (modes.join() !== current) update(...modes);
-    current = modes.join();
-  };
-}
-
 export default class Figure {
+  static async prepare() {
+    Plotly = await loadPlotly();
+  }
+
   constructor(parent, actions) {
     this.actions = actions;
     this.plot = parent.appendChild(element("div", { className: "pot-plot" }));
@@ -95,40 +98,29 @@ export default class Figure {
     this.drawn = { figure, theme, clock };
     this.followsAlpha = index >= 0;
     if (unchanged) return this.moveMarker(index, alpha);
-    const data = themed(figure.data ?? [], theme.text);
-    const layout = { uirevision: "kept", ...themed(figure.layout ?? {}, theme.text), ...this.size };
-    Object.assign(layout, { template: template(theme), title: undefined });
+    const data = themed(figure.data ?? [], theme);
+    const layout = { uirevision: "kept", ...themed(figure.layout ?? {}, theme), ...this.size };
+    Object.assign(layout, { template: themed(template(theme), theme), title: undefined });
     if (clock && data.some((trace) => trace.meta?.seconds)) {
       for (const trace of data) trace.x = trace.meta?.seconds ?? trace.x;
       layout.xaxis = { ...layout.xaxis, title: { text: "seconds" }, uirevision: "seconds", range: undefined };
     }
     if (this.followsAlpha && alpha !== null) Object.assign(layout.shapes[index], { x0: alpha, x1: alpha, visible: true });
     if (matchMedia("(pointer: coarse)").matches && !layout.scene) layout.dragmode ??= false; // Let a finger scroll.
-    this.keepCameras(layout);
+    if (layout.uirevision === this.plot.layout?.uirevision) keepCameras(this.plot, layout);
     const first = !this.plot.layout;
     await Plotly.react(this.plot, data, layout, CONFIG);
     if (first) this.listen();
-    this.plot.classList.toggle("pot-sets-alpha", this.followsAlpha);
+    setCursor(this.plot, this.followsAlpha ? "pointer" : "");
   }
 
   // Slides the drawn line, because a relayout at each move would hold up the dragged picture.
   moveMarker(index, alpha) {
     if (index < 0 || alpha === null || !this.plot.layout) return;
-    const { xaxis, shapes } = this.plot._fullLayout;
-    const line = this.plot.querySelector(`.shapelayer path[data-index="${index}"]`);
+    const shape = this.plot.layout.shapes[index];
     const place = { x0: alpha, x1: alpha, visible: true };
-    if (!line) return Plotly.relayout(this.plot, `shapes[${index}]`, { ...this.plot.layout.shapes[index], ...place });
-    Object.assign(this.plot.layout.shapes[index], place); // For the next zoom or resize.
-    line.setAttribute("transform", `translate(${xaxis.d2p(alpha) - xaxis.d2p(shapes[index].x0)} 0)`);
-  }
-
-  keepCameras(layout) {
-    if (layout.uirevision !== this.plot.layout?.uirevision) return;
-    for (const [name, scene] of Object.entries(this.plot._fullLayout)) {
-      if (!scene?._scene) continue;
-      layout[name] = { ...layout[name], camera: scene._scene.getCamera() };
-      keepDraggable(scene._scene);
-    }
+    if (!slideShape(this.plot, index, alpha)) return Plotly.relayout(this.plot, `shapes[${index}]`, { ...shape, ...place });
+    Object.assign(shape, place); // For the next zoom or resize.
   }
 
   listen() {
@@ -136,12 +128,11 @@ export default class Figure {
       if (!this.followsAlpha) this.actions.click({ x, y, customdata });
     });
     // On a curve against alpha, any place in the plot is a value, not only the points.
-    this.plot.addEventListener("click", ({ clientX, target }) => {
-      if (!this.followsAlpha || !target.closest(".nsewdrag")) return;
-      const axis = this.plot._fullLayout.xaxis;
-      const alpha = axis.p2d(clientX - this.plot.getBoundingClientRect().left - axis._offset);
+    this.plot.addEventListener("click", (event) => {
+      const alpha = this.followsAlpha ? xAt(this.plot, event) : null;
+      if (alpha === null) return;
       const suggested = this.plot.layout.shapes.find((shape) => shape.name === "suggested")?.x0;
-      this.actions.setAlpha(Math.abs(alpha - suggested) < 0.015 ? suggested : Number(alpha.toFixed(2)));
+      this.actions.setAlpha(Math.abs(alpha - suggested) < SNAP ? suggested : Number(alpha.toFixed(2)));
     });
   }
 

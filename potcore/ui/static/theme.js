@@ -1,0 +1,20 @@
+// The colors and the size of type that a board has on the page, for views that draw without CSS.
+const USUAL_TYPE = 13; // Pixels, on a screen of 1366 x 768.
+
+// `onChange` is called with {text, background, font, scale} at first, and whenever that changes.
+export function watchTheme(root, onChange) {
+  let last;
+  function check() {
+    const style = getComputedStyle(root);
+    const [text, background, font] = ["text-color", "background-color", "font"].map((name) =>
+      style.getPropertyValue(`--st-${name}`).trim(),
+    );
+    const scale = Math.round((20 * parseFloat(style.fontSize)) / USUAL_TYPE) / 20;
+    if (!text || (text === last?.text && scale === last.scale)) return;
+    onChange((last = { text, background, font, scale }));
+  }
+  // The style sheet gives the board's color an instant's transition, so that a change of theme has an event.
+  root.addEventListener("transitionend", ({ target }) => target === root && check());
+  new ResizeObserver(check).observe(root);
+  return check;
+}
