@@ -55,7 +55,7 @@ export default class Panel {
     if (this.gone) return;
     const title = content?.title ?? content?.layout?.title;
     this.caption.textContent = this.caption.title = title?.text ?? (typeof title === "string" ? title : "");
-    await this.view?.draw(content, context);
+    if ((await this.view?.draw(content, context)) === false) return; // The view still waits for its data.
     if (content) this.root.dataset.drawn = Number(this.root.dataset.drawn ?? 0) + 1;
     else delete this.root.dataset.drawn;
   }
