@@ -9,7 +9,7 @@ export function watchTheme(root, onChange) {
     const [text, background, font] = ["text-color", "background-color", "font"].map((name) =>
       style.getPropertyValue(`--st-${name}`).trim(),
     );
-    const scale = Math.round((20 * parseFloat(style.fontSize)) / USUAL_TYPE) / 20;
+    const scale = Math.max(1, Math.round((20 * parseFloat(style.fontSize)) / USUAL_TYPE) / 20);
     if (!text || (text === last?.text && scale === last.scale)) return;
     onChange((last = { text, background, font, scale }));
   }

@@ -24,7 +24,7 @@ function template({ text, background, font }) {
       plot_bgcolor: "rgba(0, 0, 0, 0)",
       hoverlabel: { bgcolor: background, font: { color: text } },
       modebar: { bgcolor: background, color: "#888", activecolor: text },
-      legend: { bgcolor: "rgba(0, 0, 0, 0)" },
+      legend: { bgcolor: "rgba(0, 0, 0, 0)", itemwidth: 30 },
       margin: { l: 8, r: 8, t: 8, b: 8 },
       xaxis: axis,
       yaxis: axis,
@@ -37,6 +37,7 @@ function template({ text, background, font }) {
 function grows(holder, name) {
   if (holder === "margin") return true;
   if (holder === "line") return name === "width";
+  if (holder === "legend") return name === "itemwidth";
   return name === "size" && (holder === "marker" || holder.endsWith("font"));
 }
 
