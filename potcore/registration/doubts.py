@@ -2,17 +2,16 @@
 
 import numpy as np
 
+from potcore.registration.candidates import Candidates
 from potcore.registration.landmarks import tolerance
 from potcore.registration.polish import motion_jacobian
 from potcore.registration.result import Registration
 from potcore.registration.rigid import angle_between, move
 from potcore.registration.sampling import some
 from potcore.registration.scene import FEW_POINTS, Scene
-from potcore.registration.search import Candidates
 
 LOW_OVERLAP = 0.3
 LOOSE_FIT = 0.9  # voxels of residual
-ALIKE = 0.8  # the runner-up's share of the best score
 MIRROR_LEAD = 1.5
 FREE_MOTION = 0.008  # the weakest motion's share of the strongest one's resistance
 HANDFUL = 20  # points
@@ -89,7 +88,7 @@ def _too_few(result: Registration) -> str | None:
 
 
 def _rival(candidates: Candidates | None) -> str | None:
-    if candidates is None or len(candidates.scores) < 2 or candidates.scores[1] < ALIKE * candidates.scores[0]:
+    if candidates is None or not candidates.ambiguous:
         return None
     angle = float(angle_between(candidates.poses[0], candidates.poses[1]))
     where = f"turned by {angle:.0f}°" if angle > 5 else "shifted from this one"

@@ -7,21 +7,29 @@ from potcore.arrays import Array
 from potcore.errors import InputError
 from potcore.io import encode_table, read_cost
 from potcore.registration.loop import Round
+from potcore.registration.rigid import scale_of
 
-TRANSFORM_FORMAT = 1
+RIGID_FORMAT, SCALED_FORMAT = 1, 2
 _ROUND_FIELDS = ("turn", "shift", "alpha", "residual", "iterations", "cost", "violation", "excess")
 
 
 def encode_transform(transform: Array) -> bytes:
-    """The matrix as text, with every bit of its numbers, which `numpy.loadtxt` reads."""
+    """The matrix as text, with every bit of its numbers, which `numpy.loadtxt` reads.
+
+    Only a transform with a scale is in format 2, so that a rigid one still opens in versions that know format 1 alone.
+    """
+    scale = float(scale_of(transform))
+    header = f"# pot-explorer transform, format {RIGID_FORMAT}: source onto target"
+    if abs(scale - 1) > 1e-9:
+        header = f"# pot-explorer transform, format {SCALED_FORMAT}: source onto target, scaled by {scale:.9g}"
     rows = (" ".join(repr(value) for value in row) for row in transform.tolist())
-    return "\n".join([f"# pot-explorer transform, format {TRANSFORM_FORMAT}: source onto target", *rows, ""]).encode()
+    return "\n".join([header, *rows, ""]).encode()
 
 
 def read_transform(data: bytes, name: str) -> Array:
-    """A matrix that `encode_transform` wrote, or any table of numbers. `register` checks that it is rigid."""
+    """A matrix that `encode_transform` wrote, or any table of numbers. `register` checks that it is a pose."""
     header = re.match(rb"# pot-explorer transform, format (\d{1,9})", data)
-    if header and int(header[1]) > TRANSFORM_FORMAT:
+    if header and int(header[1]) > SCALED_FORMAT:
         raise InputError(f"{name} is a transform in format {int(header[1])}; update POT Explorer to read it.")
     return read_cost(data, name=name).values
 

@@ -4,25 +4,20 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from potcore.arrays import Array
-from potcore.problem import Problem
 from potcore.registration.overlap import residual_curve
-from potcore.registration.rigid import angle_between, fit_plan, invert, move
-from potcore.registration.sampling import common_voxel_size, voxel_means
+from potcore.registration.rigid import angle_between, move
+from potcore.registration.samples import Samples, take_samples
 from potcore.registration.scene import Scene
 from potcore.registration.settings import Settings
+from potcore.registration.variants import VARIANTS, Situation, Task
 from potcore.solvers.result import Result
-
-PAPER_GAMMA = 0.004 / 0.25**2  # the paper's gamma, relative to the squared size of its bunny
-PAPER_ANNEALING = 0.99
-PAPER_TOLERANCE = 1e-6  # on the change of the rotation matrix
 
 
 @dataclass(frozen=True)
 class Round:
-    """One plan and one fit. Lengths are in the files' units, and `cost` in units of the round's largest cost."""
+    """One plan and one fit. Lengths are in the files' units, and `cost` in those of the round's problem."""
 
     number: int
     transform: Array  # after the fit
@@ -41,108 +36,81 @@ class Progress:
     """The loop at one moment: the pose, the latest plan between the two samples, and the rounds finished."""
 
     pose: Array
-    source: Array
-    target: Array
-    spacing: float
+    samples: Samples
     solve: Result
     rounds: tuple[Round, ...]
     settled: bool = False
 
+    @property
+    def source(self) -> Array:
+        return self.samples.source
 
-def _samples(scene: Scene, pose: Array, count: int) -> tuple[Array, Array, float]:
-    """About `count` points of the smaller cloud, the other at the same density, and their spacing."""
-    source, target = scene.source.dense, scene.target.dense
-    if max(len(source), len(target)) <= count:
-        return source, target, scene.voxel
-    voxel = common_voxel_size((source, target), smaller=count, larger=round(2.5 * count))
-    return move(invert(pose), voxel_means(move(pose, source), voxel)[0]), voxel_means(target, voxel)[0], voxel
+    @property
+    def target(self) -> Array:
+        return self.samples.target
+
+    @property
+    def spacing(self) -> float:
+        return self.samples.spacing
 
 
-def _cost_ceiling(squares: Array, alpha: float, previous: Progress | None, ceiling: float, spacing: float) -> float:
-    """Where to cap the squared distances: at 16 times the mean that mass travels, so four times as far.
-
-    Near the answer the costs that matter are a ten-thousandth of the largest. With the cap as the unit of cost,
-    epsilon follows the residual, not the size of the clouds.
-    """
-    if previous is None:
-        nearest = np.sort(squares.min(axis=int(squares.shape[0] <= squares.shape[1])))
-        typical = nearest[: max(round(alpha * len(nearest)), 1)].mean()
-    else:
-        typical = ceiling * previous.solve.cost / previous.solve.problem.mass
-    return max(16 * float(typical), (2 * spacing) ** 2)
+def _record(scene: Scene, now: Situation, task: Task, result: Result, pose: Array) -> Round:
+    centroid = now.samples.source.mean(axis=0, keepdims=True)
+    return Round(
+        number=now.number,
+        transform=scene.to_files(pose),
+        turn=float(angle_between(pose, now.pose)),
+        shift=float(np.linalg.norm(move(pose, centroid) - move(now.pose, centroid))) * scene.scale,
+        alpha=now.alpha,
+        residual=float(np.sqrt(max(result.cost, 0) * task.unit / (task.problem.mass + result.excess))) * scene.scale,
+        iterations=result.iterations,
+        cost=result.cost,
+        violation=result.violation,
+        excess=result.excess,
+    )
 
 
 def transport_loop(
-    scene: Scene, pose: Array, settings: Settings, solver: Callable[..., Iterator[Result]]
+    scene: Scene,
+    pose: Array,
+    settings: Settings,
+    solver: Callable[..., Iterator[Result]],
+    earlier: Progress | None = None,
 ) -> Iterator[Progress]:
-    """Run the loop from `pose`, yielding each snapshot that `solver` yields and then each finished round."""
-    source, target, spacing = _samples(scene, pose, settings.points)
-    m, n = len(source), len(target)
-    r, c = (
-        np.full(m, 1 / (m if settings.balanced else max(m, n))),
-        np.full(n, 1 / (n if settings.balanced else max(m, n))),
-    )
-    paper = settings.variant == "paper"
-    ceiling = max(float(np.ptp(points, axis=0) @ np.ptp(points, axis=0)) for points in (source, target)) or 1.0
-    gamma = settings.gamma
-    if paper and gamma is None:  # after the search, the paper's blur would undo what was found
-        gamma = spacing**2 / (4 * ceiling) if settings.searches else PAPER_GAMMA
-    alpha = 1.0 if settings.balanced or settings.alpha is None else settings.alpha
-    progress: Progress | None = None
+    """Run the loop from `pose`, yielding each snapshot that `solver` yields and then each finished round.
+
+    `earlier` is the end of a similar run, whose samples and plan are a warm start.
+    """
+    variant, curve = VARIANTS[settings.variant], residual_curve(scene, pose)
+    estimates = settings.alpha is None and not settings.balanced
+    alpha = 1.0 if settings.balanced else settings.alpha or curve.suggested_alpha
+    levels = variant.levels(scene, settings, curve)
     rounds: tuple[Round, ...] = ()
-    recent: list[Array] = []
 
-    for number in range(1, settings.round_limit + 1):
-        if settings.alpha is None and not settings.balanced and (number == 1 or not settings.searches):
-            alpha = residual_curve(scene, pose).suggested_alpha
-        moved = move(pose, source)
-        squares = cdist(moved, target, "sqeuclidean")
-        if paper:
-            unit, cost = squares.max() or 1.0, squares
+    for level, count in enumerate(levels, start=1):
+        limit = settings.round_limit * level // len(levels)  # so that rounds are left for the finer levels
+        if len(rounds) >= limit:
+            continue
+        last: Result | None = None
+        if earlier and earlier.samples.count == count:
+            samples, last = earlier.samples, earlier.solve
         else:
-            unit = ceiling = _cost_ceiling(squares, alpha, progress, ceiling, spacing)
-            cost = np.minimum(squares, ceiling)
-        for result in solver(
-            Problem(r, c, cost / unit, alpha=alpha),
-            settings.method,
-            epsilon=settings.epsilon,
-            variant=settings.variant,
-            max_iter=settings.iteration_limit,
-            gamma=None if gamma is None else gamma * ceiling / unit,
-            dummy_cost=settings.dummy_cost,
-            warm_start=progress.solve if progress else None,
-        ):
-            if result.status == "running":
-                yield Progress(pose, source, target, spacing, result, rounds)
+            samples = take_samples(scene, pose, count, variant.larger_share, keep_all=variant.keep_all(count))
+        poses, at_rest = [pose], False
+        while not at_rest and len(rounds) < limit:
+            if estimates and rounds and not settings.searches:
+                alpha = residual_curve(scene, pose).suggested_alpha
+            now = Situation(settings, samples, pose, alpha, len(rounds) + 1, last)
 
-        plan = result.plan
-        pulls = plan if paper else plan * (squares < ceiling)  # a capped cost does not change with the pose
-        previous, pose = pose, fit_plan(source, target, pulls) if pulls.any() else pose
-        steps = move(pose, source) - moved
-        rounds += (
-            Round(
-                number=number,
-                transform=scene.to_files(pose),
-                turn=float(angle_between(pose, previous)),
-                shift=float(np.linalg.norm(steps.mean(axis=0))) * scene.scale,
-                alpha=alpha,
-                residual=float(np.sqrt(np.vdot(plan, squares) / plan.sum())) * scene.scale,
-                iterations=result.iterations,
-                cost=result.cost,
-                violation=result.violation,
-                excess=result.excess,
-            ),
-        )
-        if paper and not settings.polishes:
-            settled = np.linalg.norm((pose - previous)[:-1, :-1]) < PAPER_TOLERANCE and number > 1
-        else:
-            # An approximate plan makes the pose jitter, so also look at the net motion of several rounds.
-            recent = [*recent[-4:], moved]
-            step, net = (np.linalg.norm(moved + steps - earlier, axis=1).max() for earlier in (moved, recent[0]))
-            settled = step < spacing * (0.03 if settings.polishes else 0.003) or (number >= 5 and net < spacing * 0.05)
-        progress = Progress(pose, source, target, spacing, result, rounds, bool(settled))
-        yield progress
-        if settled:
-            return
-        if gamma is not None:
-            gamma *= PAPER_ANNEALING
+            task = variant.task(now)
+            options = {"variant": settings.variant, "max_iter": settings.iteration_limit, "warm_start": last}
+            for result in solver(task.problem, settings.method, **options, **task.options):
+                if result.status == "running":
+                    yield Progress(pose, samples, result, rounds)
+
+            pose, last = variant.fit(now, result), result
+            poses.append(pose)
+            rounds += (_record(scene, now, task, result, pose),)
+
+            at_rest = variant.at_rest(now, poses)
+            yield Progress(pose, samples, result, rounds, settled=at_rest and level == len(levels))

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from potcore.arrays import Array
+from potcore.registration.candidates import Candidates
 from potcore.registration.loop import Progress
 from potcore.registration.overlap import residual_curve
 from potcore.registration.rigid import invert, move
 from potcore.registration.sampling import some
-from potcore.registration.scene import Scan, Scene
+from potcore.registration.scene import Scene
 
 SHOWN_POINTS, SHOWN_LINKS = 1800, 120
 
@@ -28,9 +30,38 @@ class Matching:
     links: tuple[Array, Array]
 
 
-def _shown(scan: Scan) -> Array:
-    points = np.vstack([scan.dense, scan.strays])
-    return points[some(len(points), SHOWN_POINTS)]
+@dataclass(frozen=True)
+class Matches:
+    """What a plan does at some points of each cloud.
+
+    A share is the mass moved over the mass held around a point: from 0 to 1, and above 1 where a plan oversends.
+    Before there is a plan, every share is 1 and the links are the search's matches.
+    """
+
+    source_share: Array
+    target_share: Array
+    distances: Array  # from each moved source point to the target, in the target's units
+    links: tuple[Array, Array]  # a few matched source and target points, each in its own file's frame
+
+
+def matches_at(
+    scene: Scene, pose: Array, source: Array, target: Array, loop: Progress | None, search: Candidates | None
+) -> Matches:
+    """The matches at points of the two working frames."""
+    distances = scene.target.tree.query(move(pose, source), eps=0.1)[0] * scene.scale
+    if loop is None:
+        links = search.matches_for(scene.to_files(pose)) if search else (source[:0], target[:0])
+        return Matches(np.ones(len(source)), np.ones(len(target)), distances, _few(*links))
+
+    def beside(points: Array, samples: Array, shares: Array) -> Array:
+        return np.append(shares, 0)[KDTree(samples).query(points, distance_upper_bound=loop.spacing)[1]]
+
+    plan, problem = csr_array(loop.solve.plan), loop.solve.problem
+    sent, received = plan.sum(axis=1) / problem.r, plan.sum(axis=0) / problem.c
+    senders = np.flatnonzero(sent >= 0.5)
+    senders = senders[some(len(senders), SHOWN_LINKS)]
+    links = scene.in_files(loop.source[senders], loop.target[plan[senders].toarray().argmax(axis=1)])
+    return Matches(beside(source, loop.source, sent), beside(target, loop.target, received), distances, links)
 
 
 def _few(starts: Array, ends: Array) -> tuple[Array, Array]:
@@ -43,7 +74,7 @@ class Matcher:
 
     def __init__(self, scene: Scene, pose: Array) -> None:
         self.scene, self.pose = scene, pose
-        self.source, self.target = move(pose, _shown(scene.source)), _shown(scene.target)
+        self.source, self.target = move(pose, scene.source.sample(SHOWN_POINTS)), scene.target.sample(SHOWN_POINTS)
         distances, self.nearest = scene.target.tree.query(self.source, eps=0.1)
         self.distances = distances * scene.scale
 

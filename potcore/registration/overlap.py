@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from potcore.arrays import Array
-from potcore.registration.rigid import move
+from potcore.registration.rigid import invert, move
 from potcore.registration.sampling import some
-from potcore.registration.scene import Scene
+from potcore.registration.scene import Scan, Scene
 
 LEAST_ALPHA = 0.1
-CURVE_POINTS = 600
+CURVE_POINTS, OVERLAP_POINTS = 600, 2000
 
 
 @dataclass(frozen=True)
@@ -54,3 +54,13 @@ def residual_curve(scene: Scene, pose: Array) -> ResidualCurve:
     best = np.where(alphas >= LEAST_ALPHA, (squares + (0.3 * scene.voxel) ** 2) / alphas**3, np.inf).argmin()
     unit, suggested = scene.scale, round(float(alphas[best]), 2)
     return ResidualCurve(alphas, np.sqrt(squares) * unit, distances * unit, suggested, scene.voxel / 2 * unit)
+
+
+def overlap_shares(scene: Scene, pose: Array, tolerance: float) -> tuple[float, float]:
+    """The shares of the source's and of the target's points within `tolerance`, in the files' units, of the other."""
+
+    def share(ours: Scan, theirs: Scan, pose: Array) -> float:
+        moved = move(pose, ours.sample(OVERLAP_POINTS))
+        return float(np.isfinite(theirs.tree.query(moved, distance_upper_bound=tolerance / scene.scale)[0]).mean())
+
+    return share(scene.source, scene.target, pose), share(scene.target, scene.source, invert(pose))

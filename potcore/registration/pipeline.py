@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 
 from potcore.problem import Problem
+from potcore.registration.candidates import Candidates
 from potcore.registration.doubts import doubts
 from potcore.registration.loop import transport_loop
 from potcore.registration.polish import polish_pose
 from potcore.registration.result import Registration, Stage
-from potcore.registration.rigid import checked_pose
+from potcore.registration.rigid import checked_pose, scale_of
 from potcore.registration.scene import Scene, prepare
-from potcore.registration.search import Candidates, pose_scores, search_poses
+from potcore.registration.search import pose_scores, search_poses
 from potcore.registration.settings import Settings
 from potcore.solvers import iterate, solve
 from potcore.solvers.result import Result
@@ -26,7 +27,7 @@ def register(source: Any, target: Any, **options: Any) -> Registration:
     """The rigid motion that takes `source` onto `target`, as `.transform`, and their overlap, as `.alpha`.
 
     Each cloud is an (n, 3) or (n, 2) array, or what `read_cloud` returns. The options are the fields of `Settings`:
-    `alpha`, `method`, `epsilon`, `start` and more. Read `.warnings` before relying on the result.
+    `alpha`, `method`, `epsilon`, `start`, `scale` and more. Read `.warnings` before relying on the result.
     """
     settings = Settings(**options)
     started = time.perf_counter()
@@ -51,27 +52,35 @@ def registration_steps(
 ) -> Iterator[Registration]:
     """The registration at the start, after each stage and round, and if `live` also during each round's solve.
 
-    `candidates` is the outcome of an earlier search of this scene. Time spent suspended is not counted.
+    `candidates` is the outcome of an earlier search of this scene, with the same `scale`.
+    Time spent suspended is not counted.
     """
     clock = time.perf_counter() if started is None else started
     given = np.eye(scene.dimension + 1)
     if not isinstance(settings.start, str):
-        given = checked_pose(settings.start, scene.dimension)
-    result = Registration(scene, (), scene.from_files(given), 1.0 if settings.balanced else settings.alpha)
+        given = checked_pose(settings.start, scene.dimension, scale=settings.scale)
+    if settings.scale and not settings.searches:
+        scene = scene.rescaled(float(scale_of(given)))
+    alpha = 1.0 if settings.balanced else settings.alpha
+    result = Registration(scene, (), scene.from_files(given), alpha, settings=settings)
 
     def reach(name: str, pose: np.ndarray, **changes: Any) -> Iterator[Registration]:
         """Record that stage `name` stands at `pose`, and show it."""
         nonlocal result, clock
         earlier = tuple(stage for stage in result.stages if stage.name != name)
         seconds = time.perf_counter() - clock + sum(stage.seconds for stage in result.stages[len(earlier) :])
-        result = replace(result, stages=(*earlier, Stage(name, scene.to_files(pose), seconds)), pose=pose, **changes)
+        stages = (*earlier, Stage(name, scene.to_files(pose), seconds))
+        result = replace(result, scene=scene, stages=stages, pose=pose, **changes)
         yield result
         clock = time.perf_counter()
 
     yield from reach("start", result.pose)
     if settings.searches:
-        candidates = candidates or search_poses(scene)
-        yield from reach("search", candidates.poses[0])
+        candidates = candidates or search_poses(scene, scale=settings.scale)
+        found = candidates.transform(settings.candidate)
+        if settings.scale:
+            scene = scene.rescaled(float(scale_of(found)))
+        yield from reach("search", scene.from_files(found), search=candidates)
     before_loop, status = result.pose, "converged"
 
     run: Callable[..., Iterator[Result]] = iterate if live else _solve_at_once
@@ -101,3 +110,33 @@ def registration_steps(
                 )
         yield from reach("polish", polish_pose(scene, pose))
     yield replace(result, status=status, warnings=doubts(result, candidates if settings.searches else None) + notes)
+
+
+def sweep_alpha(
+    result: Registration, alphas: Iterable[float], *, cancel: threading.Event | None = None
+) -> Iterator[Registration]:
+    """The transport loop's pose at each of `alphas`, with the settings of `result` and no polish.
+
+    Each run starts from the pose and the plan of the nearest alpha so far, so they come outward from `result.alpha`:
+    first the lower ones, then the higher. Tell them apart by `.alpha`.
+    """
+    scene = result.scene
+    before_loop = tuple(stage for stage in result.stages if stage.name in ("start", "search"))
+    runs = [replace(result.settings, alpha=alpha, polish=False, time_limit=None) for alpha in sorted(alphas)]
+    lower = [settings for settings in runs if settings.alpha is not None and settings.alpha <= result.alpha]
+    solver = partial(_solve_at_once, cancel=cancel)
+    for branch in (lower[::-1], runs[len(lower) :]):
+        progress = result.loop
+        for settings in branch:
+            started = time.perf_counter()
+            pose = progress.pose if progress and settings.round_limit else scene.from_files(before_loop[-1].transform)
+            earlier, progress = progress, None
+            for progress in transport_loop(scene, pose, settings, solver, earlier):
+                pose = progress.pose
+                if cancel is not None and cancel.is_set():
+                    return
+            stages = (*before_loop, Stage("transport", scene.to_files(pose), time.perf_counter() - started))
+            status = "max_rounds" if progress and not progress.settled else "converged"
+            yield Registration(
+                scene, stages, pose, settings.alpha, progress, status, settings=settings, search=result.search
+            )

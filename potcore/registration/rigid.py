@@ -1,4 +1,7 @@
-"""Rigid motions in 2-D and 3-D as homogeneous matrices. Leading axes, where allowed, are a batch."""
+"""Rigid motions in 2-D and 3-D, with a scale where asked, as homogeneous matrices.
+
+Leading axes, where allowed, are a batch.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,6 +9,8 @@ from scipy.spatial.transform import Rotation
 
 from potcore.arrays import Array, finite_array
 from potcore.errors import InputError
+
+PRINTED_SLACK = 0.02  # by which the entries of a typed rotation may be off
 
 
 def make_pose(rotation: Array, shift: Array) -> Array:
@@ -27,8 +32,17 @@ def move(pose: Array, points: Array) -> Array:
     return rotate(pose, points) + pose[..., None, :-1, -1]
 
 
+def scale_of(pose: Array) -> Array:
+    """The factor by which `pose` multiplies lengths."""
+    return np.sqrt((pose[..., :-1, :-1] ** 2).sum(axis=(-2, -1)) / (pose.shape[-1] - 1))
+
+
+def rotation_of(pose: Array) -> Array:
+    return pose[..., :-1, :-1] / scale_of(pose)[..., None, None]
+
+
 def invert(pose: Array) -> Array:
-    rotation = pose[..., :-1, :-1].mT
+    rotation = np.linalg.inv(pose[..., :-1, :-1])
     return make_pose(rotation, -(rotation @ pose[..., :-1, -1:])[..., 0])
 
 
@@ -46,11 +60,18 @@ def nearest_rotation(matrix: Array) -> Array:
     return u @ vt
 
 
-def fit_pairs(source: Array, target: Array, weights: Array) -> Array:
-    """The motion that minimizes sum_k weights_k |R source_k + t - target_k|^2 (Kabsch)."""
+def fit_pairs(source: Array, target: Array, weights: Array, *, scale: bool = False) -> Array:
+    """The motion that minimizes sum_k weights_k |R source_k + t - target_k|^2 (Kabsch).
+
+    A `scale` is the ratio of the two spreads (Horn), which, unlike least squares, does not shrink noisy pairs.
+    """
     weights = (weights / weights.sum(axis=-1, keepdims=True))[..., None, :]
     source_center, target_center = weights @ source, weights @ target
-    rotation = nearest_rotation(((target - target_center).mT * weights) @ (source - source_center))
+    ours, theirs = source - source_center, target - target_center
+    rotation = nearest_rotation((theirs.mT * weights) @ ours)
+    if scale:
+        before, after = ((weights @ offsets**2).sum(axis=-1, keepdims=True) + 1e-300 for offsets in (ours, theirs))
+        rotation = rotation * np.sqrt(after / before)
     return make_pose(rotation, (target_center - source_center @ rotation.mT)[..., 0, :])
 
 
@@ -63,7 +84,7 @@ def fit_plan(source: Array, target: Array, plan: Array) -> Array:
 
 def angle_between(pose: Array, other: Array) -> Array:
     """The angle in degrees of the rotation that takes one pose to the other."""
-    chord = np.linalg.norm(pose[..., :-1, :-1] - other[..., :-1, :-1], axis=(-2, -1))
+    chord = np.linalg.norm(rotation_of(pose) - rotation_of(other), axis=(-2, -1))
     return np.degrees(2 * np.arcsin(np.minimum(chord / np.sqrt(8), 1)))
 
 
@@ -74,7 +95,7 @@ def pose_error(pose: Array, truth: Array, source: Array, target: Array) -> tuple
     return float(angle_between(pose, truth)), float(shift)
 
 
-def checked_pose(values: ArrayLike, dimension: int) -> Array:
+def checked_pose(values: ArrayLike, dimension: int, *, scale: bool = False) -> Array:
     """A caller's starting pose, with the rounding of its printed digits taken out."""
     pose = finite_array(values, "The starting pose", ndim=2)
     size = dimension + 1
@@ -84,7 +105,31 @@ def checked_pose(values: ArrayLike, dimension: int) -> Array:
         )
     if np.abs(pose[-1] - np.eye(size)[-1]).max() > 1e-6:
         raise InputError(f"The starting pose must end in the row {'0 ' * dimension}1; if it is transposed, flip it.")
-    rotation = nearest_rotation(pose[:-1, :-1])
-    if np.abs(rotation - pose[:-1, :-1]).max() > 0.02:
-        raise InputError("The starting pose scales, shears or mirrors; give a rotation and a shift only.")
-    return make_pose(rotation, pose[:-1, -1])
+    rotation, factor = nearest_rotation(pose[:-1, :-1]), float(scale_of(pose))
+    if not factor > 0 or np.abs(rotation - pose[:-1, :-1] / factor).max() > PRINTED_SLACK:
+        raise InputError("The starting pose shears or mirrors, or scales the axes unequally; give a rotation.")
+    if not scale and np.abs(rotation - pose[:-1, :-1]).max() > PRINTED_SLACK:
+        raise InputError(f"The starting pose scales by {factor:.4g}; fit a scale too, or give a rigid motion.")
+    return make_pose(rotation * factor if scale else rotation, pose[:-1, -1])
+
+
+def pose_from_pairs(source_points: ArrayLike, target_points: ArrayLike, *, scale: bool = False) -> Array:
+    """The transform that best takes each of `source_points` (k, d) to the same row of `target_points`.
+
+    It needs three pairs that are not on a line, or two in 2-D. Give it to `register` as `start`.
+    """
+    source = finite_array(source_points, "source_points", ndim=2)
+    target = finite_array(target_points, "target_points", ndim=2)
+    count, dimension = source.shape
+    if source.shape != target.shape or dimension not in (2, 3):
+        raise InputError(
+            f"The points have shapes {source.shape} and {target.shape}; give as many of each, with 2 or 3 columns."
+        )
+    if count < dimension:
+        raise InputError(f"A pose in {dimension}-D needs at least {dimension} pairs of points, not {count}; add more.")
+    for name, points in (("source", source), ("target", target)):
+        spreads = np.linalg.svd(points - points[0], compute_uv=False)
+        if spreads[dimension - 2] <= 1e-3 * spreads[0]:
+            fault = "are collinear" if spreads[0] else "coincide"
+            raise InputError(f"The {name} points {fault}, which leaves a turn open; pick points that are spread out.")
+    return fit_pairs(source, target, np.ones(count), scale=scale)

@@ -3,10 +3,12 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from potcore.arrays import Array, finite_array
@@ -39,6 +41,11 @@ class Scan:
     bend: Array  # how much the normals around differ: 0 on a plane, up to 1
     stiffness: Array  # (n, d, d): |stiffness @ offset| counts an offset across the surface, and hardly one along it
 
+    def sample(self, count: int) -> Array:
+        """Up to `count` of the original points, strays included."""
+        points = np.vstack([self.dense, self.strays])
+        return points[some(len(points), count)]
+
 
 @dataclass(frozen=True)
 class Scene:
@@ -48,16 +55,24 @@ class Scene:
     target: Scan
     source_center: Array
     target_center: Array
-    sizes: tuple[float, float]  # in the files' units, the radius that holds nine tenths of each cloud
+    sizes: tuple[float, float]  # in the target's units, the radius that holds nine tenths of each cloud
     voxel: float
+    factor: float = 1.0  # by which the source was multiplied, to bring it to the target's units
+    notes: tuple[str, ...] = ()
 
     @property
     def scale(self) -> float:
+        """The working frames' unit of length, in the target's units."""
         return max(self.sizes)
 
     @property
     def dimension(self) -> int:
         return len(self.source_center)
+
+    @property
+    def has_few_points(self) -> bool:
+        """Whether both clouds are a handful of points, such as markers, rather than surfaces."""
+        return max(len(self.source.dense), len(self.target.dense)) < FEW_POINTS
 
     def by_size(self, poses: Array) -> tuple[Scan, Scan, Array]:
         """The smaller scan, the larger, and `poses` turned around if need be to move the smaller onto the larger."""
@@ -67,13 +82,36 @@ class Scene:
 
     def to_files(self, pose: Array) -> Array:
         """A pose between the working frames, as a transform between the files' frames."""
-        rotation = pose[:-1, :-1]
+        rotation = pose[:-1, :-1] * self.factor
         return make_pose(rotation, self.scale * pose[:-1, -1] + self.target_center - rotation @ self.source_center)
 
     def from_files(self, transform: Array) -> Array:
         rotation = transform[:-1, :-1]
         shift = transform[:-1, -1] + rotation @ self.source_center - self.target_center
-        return make_pose(rotation, shift / self.scale)
+        return make_pose(rotation / self.factor, shift / self.scale)
+
+    def in_files(self, source: Array, target: Array) -> tuple[Array, Array]:
+        """Points of the two working frames, each in its own file's frame."""
+        return source * (self.scale / self.factor) + self.source_center, target * self.scale + self.target_center
+
+    def in_frames(self, source: Array, target: Array) -> tuple[Array, Array]:
+        """Points of the two files, each in its own working frame."""
+        return (source - self.source_center) * (self.factor / self.scale), (target - self.target_center) / self.scale
+
+    def shown(self, count: int) -> tuple[Array, Array]:
+        """Up to `count` points of each cloud, strays included, in the files' frames."""
+        return self.in_files(self.source.sample(count), self.target.sample(count))
+
+    def rescaled(self, factor: float) -> "Scene":
+        """The scene with the source file's lengths multiplied by `factor`."""
+        growth = factor / self.factor
+        sizes = self.sizes[0] * growth, self.sizes[1]
+        ours, theirs = growth * self.scale / max(sizes), self.scale / max(sizes)
+        source, target, voxel = _scans(
+            (self.source.dense * ours, self.source.strays * ours),
+            (self.target.dense * theirs, self.target.strays * theirs),
+        )
+        return replace(self, source=source, target=target, sizes=sizes, voxel=voxel, factor=factor)
 
 
 def for_both(work: Callable[[Any], T], source: Any, target: Any) -> tuple[T, T]:
@@ -83,20 +121,31 @@ def for_both(work: Callable[[Any], T], source: Any, target: Any) -> tuple[T, T]:
         return work(source), other.result()
 
 
-def cloud_points(cloud: Any, name: str) -> Array:
-    """The points of an array, or of what `read_cloud` returns."""
+def cloud_points(cloud: Any, name: str) -> tuple[Array, NDArray[np.bool_]]:
+    """The finite points of an array, or of what `read_cloud` returns, and which rows those are."""
     if isinstance(cloud, str | bytes | os.PathLike):
         raise InputError(f"{name} is not an array of points; open a file with read_cloud first.")
-    points = finite_array(getattr(cloud, "points", cloud), name, ndim=2)
+    values: Any = getattr(cloud, "points", cloud)
+    finite = None
+    with suppress(TypeError, ValueError, OverflowError):  # finite_array names the fault
+        if not np.iscomplexobj(values):
+            values = np.asarray(values, dtype=float)
+            if values.ndim == 2 and not np.isfinite(values).all():
+                finite = np.isfinite(values).all(axis=1)
+    if finite is not None and finite.any():
+        values = values[finite]
+    points = finite_array(values, name, ndim=2)
     if points.shape[1] not in (2, 3):
         raise InputError(f"{name} has shape {points.shape}; give one row for each point, with 2 or 3 columns.")
-    return points
+    return points, np.ones(len(points), dtype=bool) if finite is None else finite
 
 
-def _dense_sample(cloud: Any, name: str) -> Array:
-    points = cloud_points(cloud, name)
+def _dense_sample(cloud: Any, name: str) -> tuple[Array, tuple[str, ...]]:
+    """Up to `DENSE_POINTS` distinct points, and a note if rows were dropped."""
+    points, finite = cloud_points(cloud, name)
+    dropped = len(finite) - len(points)
     faces = getattr(cloud, "faces", None)
-    if faces is not None and len(faces) and len(points) < SPARSE_MESH:
+    if faces is not None and len(faces) and not dropped and len(points) < SPARSE_MESH:
         points = sample_surface(points, faces, DENSE_POINTS)
     sample = distinct(points[some(len(points), DENSE_POINTS)])
     if len(sample) < DENSE_POINTS // 4 and len(points) > DENSE_POINTS:  # mostly repeats
@@ -106,7 +155,8 @@ def _dense_sample(cloud: Any, name: str) -> Array:
         raise InputError(f"{name} has only {len(sample)} distinct point(s); a pose needs at least 3.")
     if not 1e-100 < np.ptp(sample / 2, axis=0).max() < 1e100:
         raise InputError(f"{name} spans less than 1e-100 or more than 1e100 units; rescale it.")
-    return sample
+    note = f"{name}: {dropped:,} of {len(finite):,} rows hold NaN or infinity, and were dropped."
+    return sample, (note,) if dropped else ()
 
 
 def _tree(points: Array) -> KDTree:
@@ -155,9 +205,16 @@ def _scan(dense: Array, strays: Array, voxel: float) -> Scan:
     return Scan(dense, strays, _tree(dense), voxel_of, points, normals, bend, stiffness)
 
 
+def _scans(source: tuple[Array, Array], target: tuple[Array, Array]) -> tuple[Scan, Scan, float]:
+    """Both scans on one voxel size, from the surface points and strays of each, and that size."""
+    count = SEARCH_POINTS[source[0].shape[1]]
+    voxel = min(common_voxel_size((source[0], target[0]), smaller=count, larger=3 * count), WIDEST_VOXEL)
+    return *for_both(lambda part: _scan(part[0], part[1], voxel), source, target), voxel
+
+
 def prepare(source: Any, target: Any) -> Scene:
     """The scene for two clouds, each an (n, 2) or (n, 3) array or what `read_cloud` returns."""
-    samples = _dense_sample(source, "The source"), _dense_sample(target, "The target")
+    samples, notes = zip(_dense_sample(source, "The source"), _dense_sample(target, "The target"), strict=True)
     dimension = samples[0].shape[1]
     if dimension != samples[1].shape[1]:
         raise InputError(
@@ -170,7 +227,5 @@ def prepare(source: Any, target: Any) -> Scene:
         raise InputError(f"The source is {ours / theirs:.2g} times the size of the target; give both in one unit.")
     # Rounding makes the working frames the same to the bit in any unit, so ties between neighbors break alike.
     parts = for_both(lambda points: _split_strays((points / max(ours, theirs)).round(10)), *centered)
-    count = SEARCH_POINTS[dimension]
-    voxel = min(common_voxel_size((parts[0][0], parts[1][0]), smaller=count, larger=3 * count), WIDEST_VOXEL)
-    scans = for_both(lambda part: _scan(part[0], part[1], voxel), *parts)
-    return Scene(*scans, centers[0], centers[1], (ours, theirs), voxel)
+    source_scan, target_scan, voxel = _scans(*parts)
+    return Scene(source_scan, target_scan, centers[0], centers[1], (ours, theirs), voxel, notes=notes[0] + notes[1])

@@ -1,12 +1,12 @@
 """Finding the pose from any start: match descriptors, collect matches that agree, and test the poses they give."""
 
-from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from potcore.arrays import Array
+from potcore.registration.candidates import Candidates
 from potcore.registration.descriptors import Keypoints, describe, match
 from potcore.registration.landmarks import coincidence, tolerance, triangle_poses
 from potcore.registration.polish import plane_step
@@ -30,16 +30,6 @@ SLACK = 1.5  # voxels by which two matches may disagree about a length
 FINALISTS = 5
 PROBES = 400
 VOTE = 0.1  # the power by which the number of supporting matches enters a score
-
-
-@dataclass(frozen=True)
-class Candidates:
-    """Distinct poses between the working frames, best first."""
-
-    poses: Array
-    scores: Array
-    matches: tuple[Array, Array]  # source and target points of the matches that support the best pose
-    mirror_lead: float  # the matches that support a reflection, over those that support a rigid motion
 
 
 def _lengths(points: Array) -> Array:
@@ -169,12 +159,14 @@ def _landmark_poses(scene: Scene, stored: Array) -> Candidates | None:
         return None
     distances, nearest = scene.target.tree.query(move(poses[kept[0]], scene.source.dense))
     matches = scene.source.dense[distances < reach], scene.target.dense[nearest[distances < reach]]
-    return Candidates(poses[kept], scores[kept], matches, mirror_lead=0.0)
+    return Candidates(scene, poses[kept], scores[kept], matches, mirror_lead=0.0)
 
 
-def search_poses(scene: Scene, *, transport: bool = True) -> Candidates:
+def search_poses(scene: Scene, *, scale: bool = False, transport: bool = True) -> Candidates:
     """The best few poses of the source on the target. `transport` is passed to `match`."""
-    stored = scene.from_files(np.eye(scene.dimension + 1))[None]
+    if scale:
+        scene = scene.rescaled(scene.factor * scene.sizes[1] / scene.sizes[0])
+    stored = scene.from_files(np.diag([*[scene.factor] * scene.dimension, 1]))[None]
     if candidates := _landmark_poses(scene, stored):
         return candidates
     poses = np.concatenate([stored, _axis_poses(scene)])
@@ -196,4 +188,4 @@ def search_poses(scene: Scene, *, transport: bool = True) -> Candidates:
         if np.all(scores[1:] < CLEAR_LEAD * scores[0]):
             break
     agreeing = _agreement(poses[:1], ours, theirs, scene.voxel)[0] > 0
-    return Candidates(poses, scores, (ours[agreeing], theirs[agreeing]), mirror_leads[0])
+    return Candidates(scene, poses, scores, (ours[agreeing], theirs[agreeing]), mirror_leads[0])

@@ -1,6 +1,6 @@
 """The options of a registration, checked once."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,9 @@ from potcore.errors import InputError
 from potcore.problem import FEASIBILITY_TOLERANCE
 
 STARTS = ("search", "identity")
-MOST_POINTS = 4000
+MOST_POINTS = {"tuned": 12_000, "paper": 4000}
+PAPER_POINTS, TUNED_POINTS = 200, 200
+SLOW_METHODS = {"dual-extrapolation": 150}  # and their points
 
 
 @dataclass(frozen=True)
@@ -18,15 +20,19 @@ class Settings:
     """The keyword options of `register`.
 
     alpha: the share of the smaller cloud to match, by area; None estimates it.
-    method, variant, epsilon, gamma, dummy_cost: as for `solve`, with each round's costs scaled to a maximum of 1.
-        The paper variant also takes the paper's loop as printed: its costs, gamma schedule and stopping rule.
+    method, variant, epsilon, rtol, gamma, dummy_cost: as for `solve`. The tuned loop's unit of cost is the square of
+        twice the points' spacing, or 16 times the mean cost where that is more. The paper variant takes the paper's
+        loop as printed: costs scaled to a maximum of 1, its gamma schedule and its stopping rule. Where `rtol` is
+        given, `epsilon` does not count.
     start: "search" finds the pose from any start, "identity" starts from the clouds as stored, and a matrix
         starts from that transform.
     polish: whether to end with point-to-plane steps; by default, unless `start` is "identity".
     balanced: move all of both clouds, as ordinary optimal transport does, whatever alpha is.
-    points: about how many points of the smaller cloud the loop transports.
+    points: about how many points of the smaller cloud the loop transports; None leaves it to the method.
     max_rounds, max_iter: limits on the rounds, and on the solver's iterations in each.
     time_limit: seconds after which the loop ends at the pose it has.
+    scale: fit a scale too.
+    candidate: which of the search's poses to go on from, as an index into an earlier result's `candidates`.
     """
 
     alpha: float | None = None
@@ -36,26 +42,39 @@ class Settings:
     start: str | ArrayLike = "search"
     polish: bool | None = None
     balanced: bool = False
-    points: int = 200
+    points: int | None = None
     max_rounds: int | None = None
     max_iter: int | None = None
     time_limit: float | None = None
     gamma: float | None = None
     dummy_cost: float | None = None
+    _: KW_ONLY
+    rtol: float | None = None
+    scale: bool = False
+    candidate: int = 0
 
     def __post_init__(self) -> None:
         if self.alpha is not None:
             alpha = fraction(self.alpha, "alpha")
             object.__setattr__(self, "alpha", alpha if alpha > FEASIBILITY_TOLERANCE else 0.0)
-        for name in ("epsilon", "time_limit", "gamma", "dummy_cost"):
+        for name in ("epsilon", "rtol", "time_limit", "gamma", "dummy_cost"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, positive_number(getattr(self, name), name))
         if isinstance(self.start, str) and self.start not in STARTS:
             raise InputError(f"start is {self.start!r}; give 'search', 'identity' or a transform matrix.")
-        if not (isinstance(self.points, int | np.integer) and 3 <= self.points <= MOST_POINTS):
-            raise InputError(f"points is {self.points!r}; give a whole number from 3 to {MOST_POINTS:,}.")
-        if self.max_rounds is not None and not (isinstance(self.max_rounds, int | np.integer) and self.max_rounds >= 0):
-            raise InputError(f"max_rounds is {self.max_rounds!r}; give a whole number, 0 or more.")
+        if self.variant not in MOST_POINTS:
+            raise InputError(f"There is no variant {self.variant!r}; choose {' or '.join(MOST_POINTS)}.")
+        most = MOST_POINTS[self.variant]
+        if self.points is not None and not (isinstance(self.points, int | np.integer) and 3 <= self.points <= most):
+            raise InputError(f"points is {self.points!r}; give a whole number from 3 to {most:,}.")
+        for name in ("max_rounds", "candidate"):
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, int | np.integer) and value >= 0):
+                raise InputError(f"{name} is {value!r}; give a whole number, 0 or more.")
+        if self.candidate and not self.searches:
+            raise InputError("candidate chooses among the search's poses; leave it out, or give start='search'.")
+        if not isinstance(self.scale, bool | np.bool_):
+            raise InputError(f"scale is {self.scale!r}; give True to fit a scale, or apply a known one first.")
 
     @property
     def searches(self) -> bool:
@@ -66,6 +85,12 @@ class Settings:
         if self.polish is None:
             return not (isinstance(self.start, str) and self.start == "identity")
         return self.polish
+
+    @property
+    def point_count(self) -> int:
+        if self.points is not None:
+            return self.points
+        return PAPER_POINTS if self.variant == "paper" else SLOW_METHODS.get(self.method, TUNED_POINTS)
 
     @property
     def round_limit(self) -> int:

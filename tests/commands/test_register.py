@@ -38,7 +38,7 @@ def test_writes_the_moved_cloud_and_a_matrix_that_can_start_another_run(capsys, 
     [
         (["-o", "x.stl"], "extension"),
         (["--start", "missing"], "missing"),
-        (["--start", "new.txt"], "format 2"),
+        (["--start", "new.txt"], "format 3"),
         (["--transform", "b.xyz"], "would replace the input"),
         (["-o", "out.csv", "--history", "out.csv"], "would replace another output"),
         (["--history", "missing/rounds.csv"], "folder that exists"),
@@ -46,6 +46,6 @@ def test_writes_the_moved_cloud_and_a_matrix_that_can_start_another_run(capsys, 
     ],
 )
 def test_bad_options_exit_with_one_line(options, words, capsys, tmp_path):
-    (tmp_path / "new.txt").write_text("# pot-explorer transform, format 2\n")
+    (tmp_path / "new.txt").write_text("# pot-explorer transform, format 3\n")
     assert main(["register", "a.ply", "b.xyz", *options]) == 2
     assert words in capsys.readouterr().err

@@ -77,10 +77,10 @@ def test_a_wrong_alpha_does_not_spoil_a_searched_pose():
     assert "pulled the source off" in result.warnings[-1]
 
 
-def test_a_starting_pose_leads_the_loop_to_a_pose_it_cannot_reach_alone():
+def test_a_starting_pose_leads_the_loop_to_a_pose_that_is_far_from_the_stored_one():
     nudge = make_pose(Rotation.from_rotvec([0, 0.1, 0.1]).as_matrix(), np.zeros(3))
     assert degrees_off(register(PAIR.source, PAIR.target, start=(nudge @ PAIR.transform).round(3)), PAIR) < 0.5
-    assert degrees_off(register(PAIR.source, PAIR.target, start="identity", points=80), PAIR) > 20
+    assert degrees_off(register(PAIR.source, PAIR.target, start="identity", max_rounds=5), PAIR) > 20
 
 
 def test_units_and_map_coordinates_do_not_change_the_answer():
