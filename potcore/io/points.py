@@ -32,6 +32,7 @@ class Points:
     all_columns: tuple[str, ...] = ()  # Those of words too: the choices for `label`.
     label_column: str | None = None
     weight_column: str | None = None
+    rows: NDArray[np.intp] | None = None  # (n,): each point's place from 0 among the file's rows of data.
 
 
 def read_points(
@@ -71,6 +72,7 @@ def read_points(
             all_columns=tuple(names),
             label_column=None if label_index is None else names[label_index],
             weight_column=None if weight_index is None else names[weight_index],
+            rows=np.flatnonzero(kept),
         )
 
 

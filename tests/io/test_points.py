@@ -46,6 +46,7 @@ def test_columns_can_be_chosen():
     read = read_points(data)
     assert read.points.tolist() == [[1, 2], [7, 8]]
     assert (read.labels.tolist(), read.weights.tolist()) == (["A", "C"], [3, 9])
+    assert read.rows.tolist() == [0, 2]
     assert "Dropped 1 of 3" in read.notes[-1]
     read = read_points(data, columns=["mass"], label="group", weight=1)
     assert (read.labels.tolist(), read.weights.tolist()) == (["7", "8", "other"], [1, 4, 7])
