@@ -1,6 +1,6 @@
 """Color transfer: two palettes, a partial transport plan between them, and the picture that the plan paints."""
 
-from potcore.color.pair import RENDERINGS, WEIGHTS, ColorPair
+from potcore.color.pair import RENDERINGS, SHARES, WEIGHTS, ColorPair
 from potcore.color.palette import DEFAULT_PALETTE_SIZE, Palette, extract_palette
 from potcore.color.pixels import as_picture, shrink
 from potcore.color.spaces import SPACES
@@ -12,6 +12,7 @@ __all__ = [
     "DEFAULT_PALETTE_SIZE",
     "PAPER_SETTINGS",
     "RENDERINGS",
+    "SHARES",
     "SPACES",
     "WEIGHTS",
     "ColorPair",

@@ -1,15 +1,16 @@
 """An image's palette: its colors quantized by k-means, as in the paper."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from potcore.arrays import Array
-from potcore.color.pixels import as_picture, from_unit, to_unit
+from potcore.color.masks import Mask, as_mask, draw_pixels, resized, weights_at
+from potcore.color.pixels import Pixels, as_picture, from_unit, thumbnail, to_unit
 from potcore.color.spaces import SPACES
 from potcore.errors import InputError
 from potcore.io import Picture
@@ -33,6 +34,9 @@ class Palette:
     space: str
     sample: Array  # (n, 3) sRGB colors of visible pixels, in random order
     patches: Array  # (p, 49, 3) sRGB colors of random 7 x 7 squares: the image's fine detail
+    _: KW_ONLY
+    thumbnail: Pixels | None = None  # the whole image, small, which the guided rendering follows
+    mask: Mask | None = None  # the part that the colors come from; it is stretched to any size
 
     @cached_property
     def colors(self) -> Array:
@@ -47,19 +51,38 @@ class Palette:
         """The index of the palette color nearest to each sRGB color."""
         return KDTree(self.points).query(SPACES[self.space].from_rgb(colors))[1]
 
+    def locate(self, pixels: Pixels) -> "Places":
+        """Where the palette's colors lie in the (H, W, 3) pixels of its image, or of a preview."""
+        inside = 1.0 if self.mask is None else to_unit(resized(self.mask, pixels.shape))
+        return Places(self.nearest(to_unit(pixels)), inside)
 
-def extract_palette(image: Any, *, size: int = DEFAULT_PALETTE_SIZE, space: str = "rgb") -> Palette:
-    """At most `size` colors that stand for the visible pixels of `image`. The same image gives the same palette."""
+
+class Places(NamedTuple):
+    labels: NDArray[np.intp]  # (H, W) each pixel's palette color
+    inside: Array | float  # the mask
+
+    def spread(self, values: Array) -> Array:
+        """One value for each palette color, as a picture. It is 0 outside the mask."""
+        return values[self.labels] * self.inside
+
+
+def extract_palette(image: Any, *, size: int = DEFAULT_PALETTE_SIZE, space: str = "rgb", mask: Any = None) -> Palette:
+    """At most `size` colors that stand for the visible pixels of `image`. The same image gives the same palette.
+
+    With an (H, W) `mask`, boolean or from 0 to 1, each pixel counts by its value there.
+    """
+    return masked_palette(as_picture(image), mask, "mask", size, space)
+
+
+def masked_palette(picture: Picture, mask: Any, mask_name: str, size: int, space: str) -> Palette:
+    """`extract_palette`, with a name for the mask in messages."""
     if not isinstance(size, int | np.integer) or not 1 <= size <= MAX_PALETTE_SIZE:
         raise InputError(f"The palette size is {size!r}; give a whole number from 1 to {MAX_PALETTE_SIZE}.")
     if space not in SPACES:
         raise InputError(f"There is no color space {space!r}; choose from {', '.join(SPACES)}.")
-    picture = as_picture(image)
     random = np.random.default_rng(0)
-    height, width = picture.pixels.shape[:2]
-    visible = height * width if picture.opacity is None else np.flatnonzero(picture.opacity)
-    total = visible if isinstance(visible, int) else len(visible)
-    rows, columns = np.divmod(random.choice(visible, min(total, _SAMPLE), replace=False), width)
+    mask = None if mask is None else as_mask(mask, picture, mask_name)
+    rows, columns, total = draw_pixels(picture, mask, _SAMPLE, random)
     sample = to_unit(picture.pixels[rows, columns])
 
     codes = from_unit(sample, np.uint16) @ (1 << np.array([32, 16, 0], dtype=np.int64))
@@ -67,11 +90,15 @@ def extract_palette(image: Any, *, size: int = DEFAULT_PALETTE_SIZE, space: str 
     points, counts = SPACES[space].from_rgb(sample[first]), repeats.astype(float) * total / len(sample)
     if len(points) > size:
         points, counts = _k_means(points, counts, size, random)
-    return Palette(points, counts, space, sample, _patches(picture, rows[:_PATCHES], columns[:_PATCHES]))
+    patches = _patches(picture, mask, rows[:_PATCHES], columns[:_PATCHES])
+    return Palette(points, counts, space, sample, patches, thumbnail=thumbnail(picture), mask=mask)
 
 
 def _k_means(points: Array, weights: Array, size: int, random: np.random.Generator) -> tuple[Array, Array]:
-    """Weighted k-means++ and a few of Lloyd's steps: a fraction of the time that importing scikit-learn takes."""
+    """Weighted k-means++ and a few of Lloyd's steps.
+
+    On three photos, scikit-learn's `KMeans` with as many steps fit 2% closer, in four times as long, plus its import.
+    """
     thinned = slice(None, None, max(1, len(points) // _SEED_CANDIDATES))
     candidates, priors = np.ascontiguousarray(points[thinned].T), weights[thinned]
     centers, distances = np.empty((size, 3)), np.full(len(priors), 3.0)
@@ -87,12 +114,10 @@ def _k_means(points: Array, weights: Array, size: int, random: np.random.Generat
     return centers, totals
 
 
-def _patches(picture: Picture, rows: NDArray[np.intp], columns: NDArray[np.intp]) -> Array:
-    """The squares around the given visible pixels. An invisible pixel takes the color of its square's center."""
+def _patches(picture: Picture, mask: Mask | None, rows: NDArray[np.intp], columns: NDArray[np.intp]) -> Array:
+    """The squares around the given pixels. A pixel that takes no part gets the color of its square's center."""
     height, width = picture.pixels.shape[:2]
     down, across = np.indices((_PATCH_SIDE, _PATCH_SIDE)).reshape(2, -1) - _PATCH_SIDE // 2
     where = np.clip(rows[:, None] + down, 0, height - 1), np.clip(columns[:, None] + across, 0, width - 1)
-    patches = picture.pixels[where]
-    if picture.opacity is not None:
-        patches = np.where(picture.opacity[where][..., None] > 0, patches, picture.pixels[rows, columns][:, None])
-    return to_unit(patches)
+    taking_part = weights_at(picture, mask, where)[..., None] > 0
+    return to_unit(np.where(taking_part, picture.pixels[where], picture.pixels[rows, columns][:, None]))

@@ -14,6 +14,7 @@ from potcore.io import Picture
 Pixels = NDArray[Any]  # uint8, uint16, or floating point from 0 to 1
 
 _CHUNK = 1 << 18
+_THUMBNAIL_PIXELS = 100_000
 
 
 def as_picture(image: Any, name: str = "image") -> Picture:
@@ -76,9 +77,26 @@ def map_colors(function: Callable[[Array], Array], pixels: Pixels) -> Pixels:
 
 def shrink(picture: Picture, side: int) -> Picture:
     """An 8-bit copy of `picture` whose longer side is at most `side` pixels."""
-    stride = max(1, max(picture.pixels.shape[:2]) // (3 * side))
-    layers = [layer[::stride, ::stride] for layer in (picture.pixels, picture.opacity) if layer is not None]
-    image = Image.fromarray(np.dstack([x if x.dtype == np.uint8 else from_unit(to_unit(x)) for x in layers]))
+    image = _thinned(picture, 3 * side)
     image.thumbnail((side, side), Image.Resampling.HAMMING)
     array = np.asarray(image)
     return Picture(np.ascontiguousarray(array[..., :3]), None if picture.opacity is None else array[..., 3], ())
+
+
+def thumbnail(picture: Picture) -> Pixels:
+    """8-bit pixels of a fixed area at most, with even sides, that span all of `picture`. The invisible are black."""
+    height, width = picture.pixels.shape[:2]
+    scale = min(1, (_THUMBNAIL_PIXELS / (height * width)) ** 0.5)
+    size = 2 * max(round(scale * width / 2), 1), 2 * max(round(scale * height / 2), 1)
+    image = _thinned(picture, 2 * max(size))
+    if picture.opacity is not None:
+        visible = image.getchannel("A").point(lambda opacity: 255 if opacity else 0)
+        image = Image.composite(image.convert("RGB"), Image.new("RGB", image.size), visible)
+    return np.asarray(image.resize(size, Image.Resampling.HAMMING))
+
+
+def _thinned(picture: Picture, side: int) -> Image.Image:
+    """Every nth row and column in 8 bits, with the largest n that leaves `side` pixels along the longer side."""
+    stride = max(1, max(picture.pixels.shape[:2]) // side)
+    layers = [layer[::stride, ::stride] for layer in (picture.pixels, picture.opacity) if layer is not None]
+    return Image.fromarray(np.dstack([x if x.dtype == np.uint8 else from_unit(to_unit(x)) for x in layers]))

@@ -22,7 +22,7 @@ _OPPONENTS = np.array(
         [0.0259040371, 0.7827717662, -0.8086757660],
     ]
 )
-_LUMA = np.array([0.2126, 0.7152, 0.0722])  # Rec. 709
+LUMA = np.array([0.2126, 0.7152, 0.0722])  # Rec. 709
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,8 @@ SPACES = {
 
 def with_lightness_of(colors: Array, originals: Array) -> Array:
     """`colors` at the luma of `originals`. What then falls outside sRGB is pulled toward gray until it fits."""
-    gray = (originals @ _LUMA)[..., None]
-    tint = colors - (colors @ _LUMA)[..., None]
+    gray = (originals @ LUMA)[..., None]
+    tint = colors - (colors @ LUMA)[..., None]
     room = np.where(tint > 0, 1 - gray, gray)
     scale = (room / np.maximum(np.abs(tint), 1e-12)).min(axis=-1, keepdims=True)
     return np.clip(gray + np.minimum(scale, 1) * tint, 0, 1)

@@ -5,9 +5,10 @@ from typing import Any
 
 from potcore.arrays import fraction
 from potcore.color.pair import ColorPair
-from potcore.color.palette import DEFAULT_PALETTE_SIZE, Palette, extract_palette
+from potcore.color.palette import DEFAULT_PALETTE_SIZE, Palette, masked_palette
 from potcore.color.pixels import Pixels, as_picture
 from potcore.color.table import ColorTable
+from potcore.errors import InputError
 from potcore.solvers import Result, solve
 
 DEFAULT_EPSILON = 1e-4
@@ -53,25 +54,34 @@ def transfer_colors(
     rendering: str = "smooth",
     keep_lightness: bool = False,
     smoothing: float | None = None,
+    share: str = "source",
+    source_mask: Any = None,
+    target_mask: Any = None,
     **solver_options: Any,
 ) -> ColorTransfer:
     """Move the share `alpha` of the source's colors to the target's, cheapest first.
 
     The images are arrays or what `read_image` returns; `target` may also be its `Palette`, to use it many times.
-    Costs are scaled to a maximum of 1, which is the unit of `epsilon`. `ColorPair` explains `weights`, `rendering`
-    and `smoothing`. Other options, such as `variant` and `max_iter`, go to `solve`.
+    Costs are scaled to a maximum of 1, which is the unit of `epsilon`. `ColorPair` explains `weights`, `rendering`,
+    `smoothing` and `share`. Other options, such as `variant` and `max_iter`, go to `solve`.
+
+    A mask is (H, W), boolean or from 0 to 1. `source_mask` marks what to recolor: no pixel changes where it is 0, and
+    values between blend. `target_mask` marks what to take colors from.
     """
     alpha = fraction(alpha, "alpha")
     picture = as_picture(source, "source")
     if not isinstance(target, Palette):
-        target = extract_palette(as_picture(target, "target"), size=palette_size, space=space)
+        target = masked_palette(as_picture(target, "target"), target_mask, "target_mask", palette_size, space)
+    elif target_mask is not None:
+        raise InputError("The target is a palette already; give its mask to extract_palette, not as target_mask.")
     pair = ColorPair(
-        extract_palette(picture, size=palette_size, space=space),
+        masked_palette(picture, source_mask, "source_mask", palette_size, space),
         target,
         weights=weights,
         rendering=rendering,
         keep_lightness=keep_lightness,
         smoothing=smoothing,
+        share=share,
     )
     result = solve(pair.problem(alpha), method, epsilon=epsilon, **solver_options)
     return ColorTransfer(pair.render(result.plan, picture.pixels), picture.opacity, pair, result)

@@ -1,0 +1,117 @@
+"""Masks, which say how far each pixel takes part: checking them, drawing pixels from them, and blending by them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from potcore.arrays import Array
+from potcore.blocks import map_rows
+from potcore.color.pixels import Pixels, as_picture, from_unit, to_unit
+from potcore.errors import InputError
+from potcore.io import Picture
+
+Mask = NDArray[Any]  # (H, W): uint8 from 0 to 255, or float32 from 0 to 1
+
+
+def as_mask(mask: Any, picture: Picture, name: str) -> Mask:
+    """A mask for `picture`, from an array of booleans or of values from 0 to 1, or from an image's brightness."""
+    levels = _brightness(as_picture(mask, name)) if isinstance(mask, Picture | Image.Image) else _levels(mask, name)
+    if levels.shape != picture.pixels.shape[:2]:
+        (height, width), (rows, columns) = picture.pixels.shape[:2], levels.shape
+        raise InputError(
+            f"{name} is {columns} pixels wide and {rows} high, but its image is {width} wide and {height} high; "
+            "give a mask of the image's size."
+        )
+    if not levels.any():
+        raise InputError(f"{name} is empty; mark the pixels to use with True, 1 or white, or leave the mask out.")
+    if picture.opacity is not None and not np.logical_and(levels, picture.opacity).any():
+        raise InputError(f"{name} is empty but for transparent pixels; mark a part of the image that is visible.")
+    return levels
+
+
+def _levels(mask: Any, name: str) -> Mask:
+    try:
+        array = np.asarray(mask)
+    except ValueError:
+        array = np.asarray(None)
+    if array.dtype.kind not in "buif" or array.size == 0:
+        raise InputError(f"{name} is not an array of numbers; give one, or open a mask image with read_image.")
+    if array.ndim != 2:
+        raise InputError(f"{name} has shape {array.shape}; give (height, width), with one value for each pixel.")
+    low, high = array.min(), array.max()
+    if low >= 0 and high <= 1:
+        return array.astype(np.float32) if array.dtype.kind == "f" else array.astype(np.uint8) * np.uint8(255)
+    if array.dtype == np.uint8:
+        return array.copy()
+    raise InputError(f"{name} holds values from {low:g} to {high:g}; give booleans, or values from 0 to 1.")
+
+
+def _brightness(picture: Picture) -> Mask:
+    """White takes part. What is black or transparent does not."""
+    levels = np.empty(picture.pixels.shape[:2], np.uint8 if picture.pixels.dtype == np.uint8 else np.float32)
+
+    def fill(rows: slice) -> None:
+        brightness = to_unit(np.maximum.reduce(np.moveaxis(picture.pixels[rows], 2, 0).copy()))
+        if picture.opacity is not None:
+            brightness *= to_unit(picture.opacity[rows])
+        levels[rows] = from_unit(brightness, levels.dtype)
+
+    map_rows(fill, levels.shape)
+    return levels
+
+
+def resized(mask: Mask, shape: tuple[int, ...]) -> Mask:
+    """`mask` for an image of this shape."""
+    if mask.shape == shape[:2]:
+        return mask
+    return np.asarray(Image.fromarray(mask).resize(shape[1::-1], Image.Resampling.BILINEAR))
+
+
+def weights_at(picture: Picture, mask: Mask | None, where: Any) -> Array:
+    """How far the pixels at the index `where` take part, from 0 to 1. An invisible pixel takes no part."""
+    weights = np.ones(picture.pixels[..., 0][where].shape) if mask is None else to_unit(mask[where])
+    return weights if picture.opacity is None else np.where(picture.opacity[where] > 0, weights, 0)
+
+
+def draw_pixels(
+    picture: Picture, mask: Mask | None, most: int, random: np.random.Generator
+) -> tuple[NDArray[np.intp], NDArray[np.intp], float]:
+    """The rows and columns of at most `most` pixels, each as likely as its weight, and the total of all weights."""
+    height, width = picture.pixels.shape[:2]
+    if mask is None and picture.opacity is None:
+        return *np.divmod(
+            random.choice(height * width, min(height * width, most), replace=False), width
+        ), height * width
+
+    def survey(rows: slice) -> tuple[slice, float, bool]:
+        weights = weights_at(picture, mask, rows)
+        return rows, weights.sum(), bool(((weights > 0) & (weights < 1)).any())
+
+    # The weights are laid end to end, a block of rows at a time, and the pixels under random marks are taken.
+    blocks, totals, soft = zip(*map_rows(survey, (height, width)), strict=True)
+    ends = np.cumsum(totals)
+    total = float(ends[-1])
+    marks = total * random.random(most) if any(soft) else random.choice(round(total), min(round(total), most), False)
+    owners, places = np.searchsorted(ends, marks, side="right"), np.empty(len(marks), np.intp)
+    for index in np.unique(owners):
+        rows, within = blocks[index], owners == index
+        weights = weights_at(picture, mask, rows).ravel()
+        taking_part = np.flatnonzero(weights)
+        borders = ends[index] - totals[index] + np.cumsum(weights[taking_part])[:-1]
+        places[within] = rows.start * width + taking_part[np.searchsorted(borders, marks[within], side="right")]
+    return *np.divmod(places, width), total
+
+
+def restore_outside(mask: Mask, recolored: Pixels, pixels: Pixels) -> None:
+    """Put `pixels` back into `recolored` where `mask` is 0, and blend the two where it is soft."""
+
+    def blend(rows: slice) -> None:
+        weights, before, after = to_unit(mask[rows]), pixels[rows], recolored[rows]
+        np.copyto(after, before, where=(weights == 0)[..., None])
+        soft = (weights > 0) & (weights < 1)
+        share = weights[soft, None]
+        after[soft] = from_unit(share * to_unit(after[soft]) + (1 - share) * to_unit(before[soft]), pixels.dtype)
+
+    map_rows(blend, mask.shape)
