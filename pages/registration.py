@@ -13,56 +13,85 @@ from potcore.ui.board import board
 from potcore.ui.controls import epsilon_control, methods_control, variant_control
 from potcore.ui.layout import download, header, note, python_for_result, toolbar
 from potcore.ui.runs import start
-from potcore.views.registration import controls
-from potcore.views.registration.jobs import alpha_frames, race_frames
-from potcore.views.registration.panels import Outcome
+from potcore.views.registration import controls, jobs
+from potcore.views.registration.panels.outcome import Outcome
 
 header("Registration", "Lay one scan onto another. Only the share α that they have in common is matched.")
 
-clouds, starting_pose = controls.clouds_control()
+clouds, uploaded_pose = controls.clouds_control()
 with toolbar():
-    begin = controls.start_control(starting_pose)
+    start_slot = st.container(width="content")
     methods = methods_control(controls.DEFAULTS["algorithms"])
     epsilon = epsilon_control(controls.DEFAULTS["epsilon"])
     alpha_slot = st.container()
     with st.popover("More"):
-        view = controls.view_controls()
         with toolbar():
-            polish = controls.polish_control(begin)
+            polish = controls.polish_control()
+            scale = controls.scale_control()
             ordinary = controls.ordinary_control()
         (variant,) = variant_control(both=False)
         controls.defaults_button()
+with (remarks := st.container(gap="xxsmall")):
+    pose = controls.starting_pose(clouds, uploaded_pose, scale)
+with start_slot:
+    begin = controls.start_control(pose)
 
-common = Settings(alpha=chosen_alpha(), epsilon=epsilon, start=begin, polish=polish)
+common = Settings(alpha=chosen_alpha(), epsilon=epsilon, start=begin, polish=polish, scale=scale)
+if common.searches:
+    common = replace(common, candidate=controls.chosen_candidate(clouds, scale))
 runs = [replace(common, method=method, variant=variant) for method in methods]
-runs += [replace(common, balanced=True, polish=False)] * ordinary
-run = start("race", race_frames, clouds, runs, view)
-# A searched pose depends on neither alpha nor the solver, so its curve is computed once.
-ahead = start("ahead", alpha_frames, clouds, Settings(max_rounds=0) if common.searches else runs[0], view)
-outcome = run.result
+if ordinary:
+    runs.append(replace(common, balanced=True, polish=False))
+
+sketch = start("sketch", jobs.sketch_frames, clouds)
+points = start("points", jobs.point_frames, clouds)
+race = start("race", jobs.race_frames, clouds, runs)
+search = start("search", jobs.candidate_frames, clouds, common.searches, scale)
+sweep = start("sweep", jobs.sweep_frames, clouds, jobs.sweep_settings(runs[0]))
+outcome = race.result
 
 with alpha_slot:
     optional_alpha_control(outcome and outcome.result.alpha)
-with st.container(gap="xxsmall"):
-    for warning in outcome.result.warnings if outcome else ():
-        st.warning(warning)
-rows = ["clouds gap pose", "clouds violation curve", "verdict verdict verdict"]
-board("main", rows, widths=[5, 3.6, 2.6], heights=[200, 200, None], play=run, follow=[ahead], pace=5)
+with remarks:
+    if sketch.result:
+        note(sketch.result)
+    if outcome:
+        controls.remarks(clouds, outcome.result)
+board(
+    "main",
+    ["clouds gap pose", "clouds violation curve", "verdict verdict verdict"],
+    {"look": controls.look()},
+    widths=[5.4, 3, 2.6],
+    heights=[205, 205, None],
+    play=race,
+    follow=[sketch, points, search, sweep],
+    pace=4,
+    on_click=partial(controls.on_view_click, clouds),
+)
 
 with toolbar():
     download("Transform (TXT)", "transform.txt", outcome, Outcome.transform_file)
     for kind in CLOUD_FORMATS:
         download(f"Cloud ({kind.upper()})", f"moved.{kind}", outcome, partial(Outcome.cloud_file, format=kind))
     download("History (CSV)", "rounds.csv", outcome, Outcome.history_file)
+with st.container():
+    if outcome and outcome.format_notes:
+        note(outcome.format_notes)
+
+with st.container():
+    if candidates := search.result:
+        st.subheader("The poses that the search found")
+        board("candidates", [" ".join(candidates)], candidates, heights=[200], follow=[sketch])
+        controls.candidate_buttons(len(candidates), clouds, scale)
 
 st.subheader("Stage by stage")
-note("The gap and violation plots follow the current round's transport problem, whose largest cost is 1.")
 board("stages", ["stages matrix"], outcome and outcome.tables, widths=[3, 2], heights=[None])
+note("The gap and violation plots follow the current round's transport problem. Its unit of cost follows the residual.")
 
 if len(runs) > 1:
     st.subheader("Where each algorithm ends")
     names = " ".join(f"run{index}" for index in range(len(runs)))
-    board("comparison", [names], outcome and outcome.pictures, heights=[260])
+    board("comparison", [names], outcome and outcome.pictures, heights=[240], follow=[sketch])
 
 if not clouds.files:
     note(SHAPES[dict(clouds.sample)["shape"]].credit)

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from potcore.arrays import Array, finite_number, fraction
+from potcore.arrays import Array, finite_number, fraction, positive_number
 from potcore.errors import InputError
 from potcore.registration.rigid import invert, make_pose, move, rotation_by
 
@@ -148,13 +148,14 @@ def cloud_pair(
     shift: float = 0.25,
     noise: float = 0.0,
     outliers: float = 0.0,
+    size: float = 1.0,
     seed: int = 0,
 ) -> CloudPair:
     """Two disjoint samples of `points` points of a shape, each cropped by a plane, with the source moved away.
 
     `keep` and `keep_target` are the shares that the crops leave; the defaults are the paper's experiment. `rotation`
     is in degrees about a random axis. `shift` and `noise` are shares of the shape's diagonal. `outliers` adds that
-    share of points, spread evenly over each cloud's bounding box.
+    share of points, spread evenly over each cloud's bounding box. `size` multiplies the source's lengths.
     """
     whole, colors = _built(shape) if isinstance(shape, str) else (shape, None)
     ends = SHAPES[shape].ends if isinstance(shape, str) else None
@@ -176,6 +177,7 @@ def cloud_pair(
 
     turn = rotation_by(direction(3 if dimension == 3 else 1) * np.radians(finite_number(rotation, "rotation")))
     center = whole.mean(axis=0)
+    turn *= positive_number(size, "size")
     away = make_pose(turn, center - turn @ center + direction(dimension) * finite_number(shift, "shift") * diagonal)
     normals = (direction(dimension), direction(dimension)) if ends is None else (np.array(ends), -np.array(ends))
     chosen = rng.choice(len(whole), min(2 * points, len(whole)), replace=False)

@@ -1,136 +1,131 @@
-"""The jobs of the Registration page: several algorithms round by round, and the matches at every alpha."""
+"""The jobs of the Registration page: the points, the search's poses, the algorithms round by round, and every alpha."""
 
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from potcore import solve
-from potcore.plots.registration import cloud_figure, pose_change_figure, residual_figure
-from potcore.plots.style import Figure
-from potcore.registration import Registration, Settings, registration_steps
-from potcore.registration.matching import Matcher, Matching
-from potcore.registration.search import Candidates, search_poses
+from potcore.registration import Registration, Settings, registration_steps, search_poses, sweep_alpha
+from potcore.registration.candidates import Candidates
 from potcore.ui.cache import cached
+from potcore.ui.cloud import cloud_points
 from potcore.ui.jobs import TURN_SECONDS, Frame, Frames
-from potcore.ui.panels import text
-from potcore.ui.race import convergence_plots
 from potcore.views.registration.inputs import Clouds
-from potcore.views.registration.panels import Entry, Outcome, standings
+from potcore.views.registration.panels import pictures, plots, tables
+from potcore.views.registration.panels.outcome import Outcome, format_notes, run_name
 
-DETAILED_ROUNDS = 3  # Later rounds get one frame each, with the whole history of their solve.
-STRIDE = 1.6  # In a detailed round, each frame is this many times as many iterations along as the last.
-DRAG_ALPHAS = np.linspace(0, 1, 26).tolist()
-
-
-@dataclass(frozen=True)
-class View:
-    by_residual: bool
-    links: bool
-    apart: bool
-
-    def figure(self, clouds: Clouds, matching: Matching, title: str, *, apart: bool = False) -> Figure:
-        top = 1.5 * clouds.scene.voxel * clouds.scene.scale if self.by_residual else None
-        return cloud_figure(matching, title, residual_up_to=top, links=self.links, apart=apart or self.apart)
+SKETCH_POINTS = 10_000
+DETAILED_ROUNDS = 2  # Later rounds get one frame each, with the whole history of their solve.
+STRIDE = 1.8  # In a detailed round, each frame is this many times as many iterations along as the last.
+DRAG_ALPHAS = np.linspace(0.04, 1, 25).round(2).tolist()
+ALPHAS_A_PLOT = 5  # The curve is drawn anew after this many more alphas. It divides their number.
 
 
-def _search(clouds: Clouds) -> Candidates:
-    return search_poses(clouds.scene)
+def sketch_frames(cancel: threading.Event, clouds: Clouds) -> Frames:
+    """A few points of each cloud, for the first picture and the small ones. Returns a sentence on the files."""
+    yield Frame({"points": cloud_points(*clouds.drawn, most=SKETCH_POINTS), "clouds": pictures.start_view(clouds)})
+    return tables.describe_files(clouds)
+
+
+def point_frames(cancel: threading.Event, clouds: Clouds) -> Frames:
+    source, target = clouds.drawn
+    if max(len(source.points), len(target.points)) > SKETCH_POINTS:
+        yield Frame({"points": cloud_points(source, target)})
+
+
+def _search(clouds: Clouds, scale: bool) -> Candidates:
+    return search_poses(clouds.scene, scale=scale)
 
 
 def _steps(clouds: Clouds, settings: Settings, **options: Any) -> Iterator[Registration]:
-    candidates = cached(_search, clouds) if settings.searches else None
+    candidates = cached(_search, clouds, settings.scale) if settings.searches else None
     return registration_steps(clouds.scene, settings, candidates=candidates, **options)
 
 
+def candidate_frames(cancel: threading.Event, clouds: Clouds, searches: bool, scale: bool) -> Frames:
+    """Returns a small picture of each of the search's poses, if there is a choice."""
+    yield Frame()
+    candidates = cached(_search, clouds, scale).listed if searches else ()
+    return pictures.candidate_pictures(clouds, candidates) if len(candidates) > 1 else {}
+
+
 class _Runner:
-    """One algorithm's registration, advanced frame by frame, with the exact optimum of its current round."""
+    """One algorithm's registration, advanced frame by frame."""
 
     def __init__(self, clouds: Clouds, settings: Settings, cancel: threading.Event) -> None:
         self.steps = _steps(clouds, settings, live=True, cancel=cancel)
-        self.entry = Entry(settings, next(self.steps))
+        self.state = next(self.steps)
 
     @property
     def solving(self) -> bool:
-        return self.entry.state.solve is not None and self.entry.state.solve.status == "running"
+        return self.state.solve is not None and self.state.solve.status == "running"
 
     def advance(self, goal: float) -> None:
         """Go on to iteration `goal` of this round, or to its end. Stop sooner if that takes a whole turn."""
-        deadline, before = time.perf_counter() + TURN_SECONDS, self.entry.state.solve
+        deadline = time.perf_counter() + TURN_SECONDS
         for state in self.steps:
-            result = state.solve
-            if state.status != "running" or (
-                result and (result.status != "running" or result.iterations >= goal or time.perf_counter() > deadline)
-            ):
-                break
-        optimum = self.entry.optimum
-        if result and (before is None or result.problem is not before.problem):
-            optimum = result.cost if result.method == "exact" else solve(result.problem, "exact").cost
-        self.entry = Entry(self.entry.settings, state, optimum)
+            self.state = state
+            if state.solve and (not self.solving or state.solve.iterations >= goal or time.perf_counter() > deadline):
+                return
 
 
-def _plots(entries: Sequence[Entry]) -> dict[str, Figure]:
-    """Ordinary transport solves another problem, so it appears in the pose plot alone."""
-    rounds = {entry.name: entry.state.rounds for entry in entries}
-    plots = {"pose": pose_change_figure(rounds, [entry.line for entry in entries])}
-    partial = [entry for entry in entries if not entry.settings.balanced]
-    if results := [entry.state.solve for entry in partial if entry.state.solve]:
-        plots |= convergence_plots(results, [entry.optimum for entry in partial])
-    else:
-        plots |= {"gap": text("No transport problem to plot.", title="Gap and violation"), "violation": text("")}
-    return plots
+def _opening_frames(clouds: Clouds, settings: Settings) -> Iterator[Frame]:
+    """The way to the loop's first pose. With a chosen alpha it is shorter, so that a drag does not end in a tumble."""
+    yield Frame(label="search" if settings.searches else "start")
+    steps = _steps(clouds, settings)
+    start = next(steps)
+    if not settings.searches or settings.alpha is None:
+        yield Frame({"clouds": pictures.start_view(clouds, start.transform)}, "start")
+    if settings.searches:
+        found = next(steps)
+        if settings.alpha is None:
+            yield Frame({"clouds": pictures.search_view(clouds, found, start.transform)}, "search")
+        title = f"Search: pose {settings.candidate + 1} of {len(found.candidates)}"
+        yield Frame({"clouds": pictures.state_view(clouds, found, title)}, "search")
 
 
-def _search_frames(clouds: Clouds, given: Matcher, view: View) -> Iterator[Frame]:
-    candidates = cached(_search, clouds)
-    title = f"Search: {len(candidates.matches[0])} descriptor matches agree on one motion (clouds drawn apart)"
-    yield Frame({"clouds": view.figure(clouds, given.unmatched(candidates.matches), title, apart=True)}, "search")
-    figure = view.figure(clouds, Matcher(clouds.scene, candidates.poses[0]).unmatched(), "Search: the best pose")
-    yield Frame({"clouds": figure}, "search")
-
-
-def race_frames(cancel: threading.Event, clouds: Clouds, runs: Sequence[Settings], view: View) -> Frames:
+def race_frames(cancel: threading.Event, clouds: Clouds, runs: Sequence[Settings]) -> Frames:
     """The clouds follow the first of `runs`; the plots follow them all. Returns an `Outcome`."""
-    scene = clouds.scene
-    given = Matcher(scene, next(registration_steps(scene, runs[0])).pose)
-    yield Frame({"clouds": view.figure(clouds, given.unmatched(), "The clouds at the start")}, "start")
-    if runs[0].searches:
-        yield from _search_frames(clouds, given, view)
-
+    yield from _opening_frames(clouds, runs[0])
     runners = [_Runner(clouds, settings, cancel) for settings in runs]
-    drawn: tuple[int, str] | None = None
-    goal = 1.0
-    while active := [runner for runner in runners if runner.entry.state.status == "running"]:
+    drawn_rounds, goal = 0, 1.0
+    while active := [runner for runner in runners if runner.state.status == "running"]:
         solving = [runner for runner in active if runner.solving]
-        number = max(len(runner.entry.state.rounds) for runner in active) + 1
-        number = len(solving[0].entry.state.rounds) + 1 if solving else number
+        number = max(len(runner.state.rounds) for runner in solving or active) + 1
         goal = np.inf if number > DETAILED_ROUNDS else goal * STRIDE + 1 if solving else 1
         for runner in solving or active:
             runner.advance(goal)
-        entries = [runner.entry for runner in runners]
-        panels = _plots(entries) | {"verdict": standings(clouds, entries)}
-        lead, stage = entries[0].state, entries[0].state.stages[-1].name
-        if drawn != (len(lead.rounds), stage) and stage == "transport" and lead.loop and lead.rounds:
-            title = f"Transport, round {len(lead.rounds)}: {entries[0].name}"
-            panels["clouds"] = view.figure(clouds, Matcher(scene, lead.pose).by_plan(lead.loop), title)
-            drawn = len(lead.rounds), stage
-        label = f"round {number}" if any(entry.state.status == "running" for entry in entries) else "result"
-        if label == "result":
-            (matching,) = Matcher(scene, lead.pose).by_distance([lead.alpha])
-            title = f"Result{', polished' if stage == 'polish' else ''}: {lead.alpha:.0%} of the smaller cloud matched"
-            panels["clouds"] = view.figure(clouds, matching, title)
-        outcome = Outcome(clouds, tuple(entries))
-        yield Frame(panels, label, result=outcome)
-    return outcome
+        states = tuple(runner.state for runner in runners)
+        content, lead = plots.round_plots(states) | {"verdict": tables.standings(clouds, states)}, states[0]
+        if len(lead.rounds) > drawn_rounds:
+            drawn_rounds = len(lead.rounds)
+            content["clouds"] = pictures.state_view(clouds, lead, f"Round {drawn_rounds}: {run_name(lead.settings)}")
+        label = f"round {number}"
+        if all(state.status != "running" for state in states):
+            content["clouds"], label = pictures.result_view(clouds, lead), "result"
+        yield Frame(content, label, result=Outcome(clouds, states))
+    details = tables.stage_tables(clouds, lead), pictures.end_pictures(clouds, states), format_notes(clouds, lead)
+    return Outcome(clouds, states, *details)
 
 
-def alpha_frames(cancel: threading.Event, clouds: Clouds, settings: Settings, view: View) -> Frames:
-    """The residual curve, and the matched points at each alpha, at the pose that `settings` lead to."""
+def sweep_settings(settings: Settings) -> Settings:
+    """What the sweep depends on. A searched pose does not depend on alpha, so one sweep then serves every drag."""
+    return replace(settings, polish=False, alpha=None if settings.searches else settings.alpha)
+
+
+def sweep_frames(cancel: threading.Event, clouds: Clouds, settings: Settings) -> Frames:
+    """The pose that the transport loop ends in at each alpha, and the curves of its residual and error."""
+    label = "the pose at each α"
     for state in _steps(clouds, settings, cancel=cancel):
-        yield Frame(label=state.stages[-1].name)
-    yield Frame({"curve": residual_figure(state.curve)})
-    for alpha, matching in zip(DRAG_ALPHAS, Matcher(clouds.scene, state.pose).by_distance(DRAG_ALPHAS), strict=True):
-        yield Frame({"clouds": view.figure(clouds, matching, f"The points matched at α = {alpha:.2f}")}, alpha=alpha)
+        base = state
+        yield Frame(label=label, progress=0)
+    measured = {}
+    for state in sweep_alpha(base, DRAG_ALPHAS, cancel=cancel):
+        measured[state.alpha] = plots.measures(clouds, state)
+        progress = len(measured) / len(DRAG_ALPHAS)
+        yield Frame({"clouds": pictures.result_view(clouds, state)}, label, progress, alpha=state.alpha)
+        if len(measured) % ALPHAS_A_PLOT == 0:
+            yield Frame({"curve": plots.sweep_plot(measured, base.curve.suggested_alpha)}, label, progress)

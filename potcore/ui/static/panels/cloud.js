@@ -155,7 +155,8 @@ export default class Cloud {
   }
 
   usePairs() {
-    this.actions.click({ customdata: { pairs: this.pairs.complete } });
+    const pairs = this.pairs.complete.map((pair) => pair.map((point) => point.slice(0, this.flat ? 2 : 3)));
+    this.actions.click({ customdata: { pairs } });
     this.setPicking(false);
   }
 

@@ -1,0 +1,25 @@
+"""The controls of the Registration page."""
+
+from potcore.views.registration.controls.clouds import clouds_control
+from potcore.views.registration.controls.code import python_code
+from potcore.views.registration.controls.poses import candidate_buttons, chosen_candidate, remarks, starting_pose
+from potcore.views.registration.controls.presets import DEFAULTS, defaults_button
+from potcore.views.registration.controls.run import ordinary_control, polish_control, scale_control, start_control
+from potcore.views.registration.controls.view import look, on_view_click
+
+__all__ = [
+    "DEFAULTS",
+    "candidate_buttons",
+    "chosen_candidate",
+    "clouds_control",
+    "defaults_button",
+    "look",
+    "on_view_click",
+    "ordinary_control",
+    "polish_control",
+    "python_code",
+    "remarks",
+    "scale_control",
+    "start_control",
+    "starting_pose",
+]

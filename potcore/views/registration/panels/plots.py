@@ -1,0 +1,35 @@
+"""The plots beside the clouds."""
+
+from collections.abc import Mapping, Sequence
+
+from potcore.plots.mass_curve import alpha_figure
+from potcore.plots.registration import pose_change_figure
+from potcore.plots.style import Figure
+from potcore.registration import Registration
+from potcore.ui.panels import text
+from potcore.ui.race import convergence_plots
+from potcore.views.registration.inputs import Clouds
+from potcore.views.registration.panels.outcome import run_line, run_name
+
+
+def round_plots(states: Sequence[Registration]) -> dict[str, Figure]:
+    """The panels `pose`, `gap` and `violation`. Ordinary transport solves another problem: it is in the first alone."""
+    rounds = {run_name(state.settings): state.rounds for state in states}
+    plots = {"pose": pose_change_figure(rounds, [run_line(state.settings) for state in states])}
+    if results := [state.solve for state in states if state.solve and not state.settings.balanced]:
+        return plots | convergence_plots(results, None)
+    return plots | {"gap": text("No transport problem to plot.", title="Gap and violation"), "violation": text("")}
+
+
+def measures(clouds: Clouds, state: Registration) -> dict[str, float]:
+    """What is plotted against alpha."""
+    error = clouds.pose_error(state.transform)
+    return {"residual": state.residual} | ({"true error, °": error[0]} if error else {})
+
+
+def sweep_plot(measured: Mapping[float, dict[str, float]], suggested: float) -> Figure:
+    """`measured` holds the `measures` at each alpha."""
+    alphas = sorted(measured)
+    curves = {name: [measured[alpha][name] for alpha in alphas] for name in measured[alphas[0]]}
+    title = "Residual and error against α" if len(curves) > 1 else "Residual against α"
+    return alpha_figure(alphas, curves, title=title, suggested=suggested)
