@@ -4,7 +4,7 @@ import { cross, dot, plus, quantile, scaled, turned, unit } from "./geometry.js"
 
 export const FOCAL_LENGTH = 2; // In heights of the picture.
 const OUTSIDE = 0.005; // The share of points that a frame may leave out on each side.
-const MARGIN = 1.12;
+const MARGIN = 1.15;
 const ZOOMS = [0.02, 500];
 
 export default class Camera {

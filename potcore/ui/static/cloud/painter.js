@@ -29,6 +29,10 @@ export default class Painter {
     }
   }
 
+  get smooth() {
+    return !this.renderer.slow;
+  }
+
   open() {
     this.starting = null;
     this.renderer = WebGL.open() ?? new Plain();

@@ -1,6 +1,6 @@
 // One cloud as potcore.ui.cloud packed it.
 import { numbers } from "../dom.js";
-import { apply, scaled } from "./geometry.js";
+import { apply, quantile, scaled } from "./geometry.js";
 
 const SAMPLE = 1000;
 const AMBIENT = 0.5; // The brightness of a surface that the lamp only grazes.
@@ -17,6 +17,7 @@ export default class Points {
     this.painted = new Uint8Array(4 * this.count);
     const stride = this.count > 3 * SAMPLE ? 1 : Math.ceil(this.count / SAMPLE); // A large cloud is in random order.
     this.sample = Array.from({ length: Math.min(SAMPLE, this.count / stride) }, (_, index) => this.at(index * stride));
+    this.middle = [0, 1, 2].map((axis) => quantile(this.sample.map((point) => point[axis]), 0.5));
   }
 
   at(index) {

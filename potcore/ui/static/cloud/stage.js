@@ -1,10 +1,11 @@
 // Where each cloud is on the screen: together under one camera, or apart, each in its half.
 import Camera from "./camera.js";
 import { IDENTITY, apply, compose, distance, scaleOf, turnedBack } from "./geometry.js";
+import { frameBetween, frameChange, poseBetween, stride } from "./glide.js";
 import Points from "./points.js";
 
-const STEADY = 0.1; // A frame stays until the one that fits differs by this share, so a pose is seen to move.
-const FAR = 4; // Clouds are drawn apart if together they would be this many times smaller.
+const STEADY = 0.08; // A frame stays until the one that fits differs by this share, so that a pose is seen to move.
+const NEAR = 0.001; // A glide ends this close to its goal, in distances of the camera.
 const REACH = 14; // Pixels within which a click finds a point.
 
 export default class Stage {
@@ -29,30 +30,46 @@ export default class Stage {
 
   steady(name, camera, frame) {
     const old = this.frames[name];
-    const change = old && Math.abs(frame.distance - old.distance) + 4 * distance(frame.center, old.center);
-    if (!old || (!camera.aimed && change > STEADY * frame.distance)) this.frames[name] = frame;
+    if (!old || (!camera.aimed && frameChange(old, frame) > STEADY)) this.frames[name] = frame;
     return this.frames[name];
   }
 
-  // Sets `layers`. With `loose`, each cloud is as its file has it, under a camera of its own.
-  arrange(transform, { width, height, apart, loose }) {
+  // Where each cloud belongs. With `loose`, it is as its file has it, under a camera of its own.
+  places(transform, { width, height, apart, loose }) {
     const poses = [loose ? IDENTITY : transform, IDENTITY];
     const cameras = loose ? this.ownCameras : [this.camera, this.camera];
     const samples = this.clouds.map((cloud, side) => cloud.sample.map((point) => apply(poses[side], point)));
     const half = Math.floor(width / 2);
     const halves = samples.map((sample, side) => cameras[side].frame(sample, half / height));
-    const reach = Math.max(...halves.map((frame) => frame.distance));
-    this.far = !loose && distance(halves[0].center, halves[1].center) > (FAR * reach) / 4;
+    this.far = !loose && distance(halves[0].center, halves[1].center) > Math.max(halves[0].distance, halves[1].distance);
     const split = apart || loose || this.far;
-    const together = split || this.steady("together", this.camera, this.camera.frame(samples.flat(), width / height));
-    this.layers = this.clouds.map((cloud, side) => {
-      const [camera, pose] = [cameras[side], poses[side]];
+    const layout = `${width} ${height} ${split} ${loose}`;
+    const together = split || this.steady(layout, this.camera, this.camera.frame(samples.flat(), width / height));
+    return this.clouds.map((cloud, side) => {
       const area = split ? { left: side * half, width: half, height } : { left: 0, width, height };
-      const frame = split ? this.steady(`${side} ${loose}`, camera, halves[side]) : together;
-      const { map, magnification } = camera.projection(frame, area);
-      const own = { map: compose(map, pose), magnification: magnification * scaleOf(pose), lamp: turnedBack(pose, camera.lamp) };
-      return { cloud, camera, pose, frame, area, ...own };
+      const frame = split ? this.steady(`${layout} ${side}`, cameras[side], halves[side]) : together;
+      return { cloud, camera: cameras[side], pose: poses[side], frame, area, layout };
     });
+  }
+
+  // Sets `layers`: at their places, or as far toward them as they get in `milliseconds`. Says if they have arrived.
+  arrange(transform, options, milliseconds = Infinity) {
+    let places = this.places(transform, options);
+    const [shown, goal] = [this.layers[0], places[0]];
+    const remote = (point) => distance(apply(shown.pose, point), apply(goal.pose, point)) > NEAR * goal.frame.distance;
+    const share = shown?.layout === goal.layout ? stride(shown.pose, goal.pose, milliseconds) : 1;
+    const glides = share < 1 && (frameChange(shown.frame, goal.frame) > NEAR || goal.cloud.sample.some(remote));
+    if (glides) {
+      places = places.map((place, side) => ({ ...place, frame: frameBetween(this.layers[side].frame, place.frame, share) }));
+      places[0].pose = poseBetween(shown.pose, goal.pose, goal.cloud.middle, share);
+    }
+    this.layers = places.map((place) => {
+      const { camera, pose, frame, area } = place;
+      const { map, magnification } = camera.projection(frame, area);
+      const lamp = turnedBack(pose, camera.lamp);
+      return { ...place, map: compose(map, pose), magnification: magnification * scaleOf(pose), lamp };
+    });
+    return !glides;
   }
 
   layerAt(x) {

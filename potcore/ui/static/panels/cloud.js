@@ -10,6 +10,7 @@ import { element } from "../dom.js";
 
 const LOOK = { color: "match", lines: true, apart: false, picks: false };
 const SHORTEST_LINK = 8; // Pixels. A shorter line would only blot its points.
+const LONGEST_STEP = 35; // Milliseconds of a glide in one picture.
 const NO_WEBGL = "This browser gives the page no WebGL 2, so the points are drawn plainly, without eye-dome lighting.";
 const FAR_APART = "The clouds are far from each other, so they are drawn side by side.";
 
@@ -17,7 +18,7 @@ export default class Cloud {
   uses = ["points", "look"];
 
   constructor(parent, actions) {
-    Object.assign(this, { actions, look: LOOK, picking: false });
+    Object.assign(this, { actions, look: LOOK, picking: false, paintedAt: 0 });
     this.canvas = element("canvas", { tabIndex: 0, role: "application", ariaLabel: `Point clouds. ${HELP}` });
     this.tools = new Tools(this);
     this.root = element("div", { className: "pot-cloud", cloud: this }, this.canvas, this.tools.bar, this.tools.foot);
@@ -69,7 +70,11 @@ export default class Cloud {
     if (this.waiting) return;
     this.size = { width, height };
     this.painter ??= new Painter((picture, whole) => this.present(picture, whole), () => this.redraw());
-    stage.arrange(content.transform, { width, height, apart: look.apart, loose: picking });
+    const smooth = this.painter.smooth && !matchMedia("(prefers-reduced-motion: reduce)").matches;
+    const elapsed = Math.min(performance.now() - this.paintedAt, LONGEST_STEP);
+    this.paintedAt = performance.now();
+    const layout = { width, height, apart: look.apart, loose: picking };
+    if (!stage.arrange(content.transform, layout, smooth ? elapsed : Infinity)) this.redraw();
     const { paints, legend } = COLORINGS[picking ? "file" : look.color].color(stage.clouds, content, this.theme);
     const layers = stage.layers.map((layer, side) => ({ ...layer, paint: { ...paints[side], lamp: layer.lamp } }));
     this.painter.paint(layers, { width, height, flat: stage.flat });

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from potcore.arrays import Array
-from potcore.registration import Registration
-from potcore.registration.candidates import Candidate
+from potcore.registration import Candidate, Registration
 from potcore.ui.cloud import EXCESS, cloud_view
 from potcore.ui.panels import Content
 from potcore.views.registration.inputs import Clouds
@@ -66,9 +65,7 @@ def state_view(clouds: Clouds, state: Registration, title: str, *, tools: bool =
 
 
 def result_view(clouds: Clouds, state: Registration) -> Content:
-    title = (
-        f"{'The polished' if state.stages[-1].name == 'polish' else 'The transport’s'} pose at α = {state.alpha:.2f}"
-    )
+    title = f"{'The polished' if state.stages[-1].name == 'polish' else 'The transport loop’s'} pose at α = {state.alpha:.2f}"
     if (surplus := _surplus(state)) > VISIBLE_EXCESS:
         title += f", but the plan moves {state.alpha + surplus:.2f}"
     if state.settings.scale:
