@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 from potcore.errors import InputError
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.integer]
 
 
-def finite_array(values: ArrayLike, name: str, *, ndim: int) -> Array:
-    """`values` as a non-empty, finite, contiguous float64 array. It may share their memory, and is read-only."""
+def real_array(values: ArrayLike, name: str, *, ndim: int) -> Array:
+    """`values` as a non-empty, contiguous float64 array. It may share their memory, and is read-only."""
     try:
         if np.iscomplexobj(values):
             raise TypeError
@@ -21,12 +22,22 @@ def finite_array(values: ArrayLike, name: str, *, ndim: int) -> Array:
         raise InputError(f"{name} is not a regular array of real numbers; check for text and ragged rows.") from None
     if array.ndim != ndim or array.size == 0:
         raise InputError(f"{name} has shape {array.shape}; give a non-empty {ndim}-D array.")
-    if not (math.isfinite(array.min()) and math.isfinite(array.max())):
-        bad = np.argwhere(~np.isfinite(array))
-        where = ", ".join(str(index) for index in bad[0])
-        raise InputError(f"{name}[{where}] is {array[tuple(bad[0])]} ({len(bad)} such in all); give finite numbers.")
     array.flags.writeable = False
     return array
+
+
+def finite_array(values: ArrayLike, name: str, *, ndim: int) -> Array:
+    """As `real_array`, with no NaN or infinity."""
+    array = real_array(values, name, ndim=ndim)
+    if not (math.isfinite(array.min()) and math.isfinite(array.max())):
+        raise bad_entries(array, ~np.isfinite(array), name, "give finite numbers")
+    return array
+
+
+def bad_entries(array: Array, is_bad: np.ndarray, name: str, remedy: str) -> InputError:
+    bad = np.argwhere(is_bad)
+    where = ", ".join(str(index) for index in bad[0])
+    return InputError(f"{name}[{where}] is {array[tuple(bad[0])]} ({len(bad)} such in all); {remedy}.")
 
 
 def finite_number(value: Any, name: str) -> float:

@@ -4,13 +4,11 @@ For y, z >= 0 and t with `cost[i, j] + y[i] + z[j] + t >= 0`, weak duality gives
 `optimum >= -y.r - z.c - t mass`. A feasible plan's cost minus this bound proves its gap with no exact solve.
 """
 
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from potcore.arrays import Array
-from potcore.blocks import map_rows
 from potcore.problem import Problem
 
 
@@ -24,10 +22,9 @@ class Duals(NamedTuple):
 
 def repair(problem: Problem, y: Array) -> Duals:
     """Feasible duals from any guess of `y`, up to a constant: the best z and t for it, then the best y and t."""
-    cost, y = problem.cost, y - y.min()
-    offers = reduce(np.minimum, map_rows(lambda rows: (cost[rows] + y[rows, None]).min(axis=0), cost.shape))
+    offers = problem.geometry.column_minima(y - y.min())
     z = np.maximum(_clearing_price(offers, problem.c, problem.mass) - offers, 0)
-    offers = np.concatenate(map_rows(lambda rows: (cost[rows] + z).min(axis=1), cost.shape))
+    offers = problem.geometry.row_minima(z)
     price = _clearing_price(offers, problem.r, problem.mass)
     return Duals(np.maximum(price - offers, 0), z, -price)
 
@@ -42,4 +39,7 @@ def lower_bound(problem: Problem, duals: Duals) -> float:
 def _clearing_price(offers: Array, weights: Array, mass: float) -> float:
     """The price that maximizes `price * mass - weights . (price - offers)+`: the offer at which `mass` is reached."""
     order = offers.argsort()
-    return float(offers[order[min(int(weights[order].cumsum().searchsorted(mass)), len(order) - 1)]])
+    reached = weights[order].cumsum().searchsorted([mass * (1 - 1e-12), mass])
+    nearly, fully = offers[order[np.minimum(reached, len(order) - 1)]]
+    # A huge offer that only rounding calls for would drown all the others.
+    return float(nearly if 0 < 1e6 * nearly < fully else fully)

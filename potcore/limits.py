@@ -30,4 +30,19 @@ class Limit:
 UPLOAD_MB = Limit("POT_EXPLORER_MAX_UPLOAD_MB", 200)
 MEGAPIXELS = Limit("POT_EXPLORER_MAX_MEGAPIXELS", 210)
 POINTS = Limit("POT_EXPLORER_MAX_POINTS", 20_000_000)
+#: The side of the largest square dense matrix. A matrix of any other shape may have as many cells.
 BINS = Limit("POT_EXPLORER_MAX_BINS", 10_000)
+
+
+def max_cells() -> float:
+    return BINS.value**2
+
+
+def check_cells(shape: tuple[int, ...], what: str, remedy: str) -> None:
+    """Refuse a dense matrix of this shape if it is over the limit."""
+    m, n = shape
+    if m * n > max_cells():
+        raise InputError(
+            f"{what} has {m:,} x {n:,} cells, over the limit of {BINS.value:,.0f} x {BINS.value:,.0f}; "
+            f"{remedy}, or raise {BINS.variable}."
+        )

@@ -5,26 +5,26 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
+from scipy.sparse import csr_array, issparse
 
 from potcore.arrays import Array
 from potcore.blocks import map_rows
 
 #: A dense array of either precision, or a `scipy.sparse.csr_array`.
-Matrix = Any
+AnyMatrix = Any
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     """The plan `diag(u) matrix diag(v)`, plus the outer product of `patch` if it has one. All sums are in float64."""
 
-    matrix: Matrix
+    matrix: AnyMatrix
     u: Array
     v: Array
     patch: tuple[Array, Array] | None = None
 
     @classmethod
-    def of(cls, matrix: Matrix) -> "Plan":
+    def of(cls, matrix: AnyMatrix) -> "Plan":
         return cls(matrix, np.ones(matrix.shape[0]), np.ones(matrix.shape[1]))
 
     @cached_property
@@ -52,25 +52,26 @@ class Plan:
         patch = self.patch and (self.patch[0] * rows, self.patch[1] * columns)
         return Plan(self.matrix, self.u * rows, self.v * columns, patch)
 
-    def patched(self, left: Array, right: Array) -> "Plan":
-        """This plan, which has no patch yet, plus `left right'`."""
-        plan = Plan(self.matrix, self.u, self.v, (left, right))
+    def patched(self, e1: Array, e2: Array) -> "Plan":
+        """This plan, which has no patch yet, plus the outer product whose row sums are `e1` and column sums `e2`."""
+        missing = max(e1.sum(), e2.sum())  # The two are equal but for rounding.
+        if missing == 0:
+            return self
+        plan = Plan(self.matrix, self.u, self.v, (e1 / missing, e2))
         plan.__dict__["sums"] = plan._with_patch(*self.sums)
         return plan
 
-    def price(self, cost: Array) -> float:
-        """`<cost, plan>`."""
-        if sparse.issparse(self.matrix):
-            entries = self.matrix.tocoo()
-            total = (entries.data * self.u[entries.row] * self.v[entries.col]) @ cost[entries.row, entries.col]
-        else:
-            total = sum(map_rows(lambda rows: self.u[rows] @ ((cost[rows] * self.matrix[rows]) @ self.v), cost.shape))
-        if self.patch is not None:
-            total += self.patch[0] @ (cost @ self.patch[1])
-        return float(total)
+    def sparse(self) -> csr_array:
+        """The plan's entries that are not zero. With a dense matrix or a patch, that is all of them."""
+        if self.patch is not None or not issparse(self.matrix):
+            return csr_array(self.dense())
+        plan = self.matrix.tocsr(copy=True)
+        plan.data *= np.repeat(self.u, np.diff(plan.indptr)) * self.v[plan.indices]
+        plan.eliminate_zeros()
+        return plan
 
     def dense(self) -> Array:
-        plan = self.matrix.toarray() if sparse.issparse(self.matrix) else self.matrix.astype(np.float64)
+        plan = self.matrix.toarray() if issparse(self.matrix) else self.matrix.astype(np.float64)
 
         def finish(rows: slice) -> None:
             plan[rows] *= self.v

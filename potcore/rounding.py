@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from potcore.arrays import Array, finite_array
 from potcore.errors import InputError
+from potcore.geometry import Shortfall
 from potcore.plan import Plan
 from potcore.problem import Problem
 
@@ -23,7 +24,7 @@ class EnforceSteps(NamedTuple):
 
 
 class RoundSteps(NamedTuple):
-    """Shrink the rows by `g` and the columns by `h`, then add back the missing `e1` and `e2` as an outer product."""
+    """Shrink the rows by `g` and the columns by `h`, then add back the missing `e1` and `e2`."""
 
     g: Array
     h: Array
@@ -49,30 +50,39 @@ def enforce_steps(marginal: Array, mass: float, slack: Array) -> EnforceSteps:
 
 def round_pot_steps(problem: Problem, plan: Plan, p: Array, q: Array) -> tuple[EnforceSteps, EnforceSteps, RoundSteps]:
     """Round-POT with every intermediate value: the two Enforcing Procedures, then lines 3 to 7."""
-    p_steps = enforce_steps(problem.r, problem.mass, p)
-    q_steps = enforce_steps(problem.c, problem.mass, q)
+    p_steps = enforce_steps(problem.r, problem.mass, p)  # Line 1.
+    q_steps = enforce_steps(problem.c, problem.mass, q)  # Line 2.
     rows, columns = problem.r - p_steps.filled, problem.c - q_steps.filled
-    g = _shrinkage(plan.sums[0], rows)
-    h = _shrinkage(plan.sums[1], columns)
-    return p_steps, q_steps, _refill(plan, g, h, rows, columns)
+    g = _shrinkage(plan.sums[0], rows)  # Line 3.
+    h = _shrinkage(plan.sums[1], columns)  # Line 4.
+    shrunk = plan.scaled(g, h)  # Line 5.
+    e1, e2 = _lacking(shrunk, rows, columns)  # Line 6.
+    rounded = problem.geometry.refill(shrunk, Shortfall(e1, e2, p_steps.filled, q_steps.filled))  # Line 7.
+    return p_steps, q_steps, RoundSteps(g, h, shrunk, e1, e2, rounded)
 
 
 def round_ot_steps(plan: Plan, r: Array, c: Array) -> RoundSteps:
     """Algorithm 2 of Altschuler et al. (2017): round to the marginals `r` and `c`, whose totals are equal."""
     g = _shrinkage(plan.sums[0], r)
     h = _shrinkage(plan.scaled(g, 1.0).sums[1], c)
-    return _refill(plan, g, h, r, c)
+    shrunk = plan.scaled(g, h)
+    e1, e2 = _lacking(shrunk, r, c)
+    return RoundSteps(g, h, shrunk, e1, e2, shrunk.patched(e1, e2))
 
 
 def round_pot(problem: Problem, plan: ArrayLike, p: ArrayLike, q: ArrayLike) -> tuple[Array, Array, Array]:
     """A feasible `(plan, p, q)` near the given non-negative plan (m, n) and slacks (m,) and (n,).
 
-    The result is at most 23 times `problem.residual(plan, p, q)` from the input, in the l1 norm.
+    The result is at most 23 times `problem.residual(plan, p, q)` from the input, in the l1 norm. With forbidden
+    routes it is feasible too, but rerouting can take it farther.
     """
     m, n = problem.shape
     start = Plan.of(_non_negative(plan, "plan", (m, n)))
     p_steps, q_steps, steps = round_pot_steps(problem, start, _non_negative(p, "p", (m,)), _non_negative(q, "q", (n,)))
-    return steps.plan.dense(), p_steps.filled, q_steps.filled
+    if problem.geometry.is_complete:
+        return steps.plan.dense(), p_steps.filled, q_steps.filled
+    sent, received = steps.plan.sums
+    return steps.plan.dense(), np.maximum(problem.r - sent, 0), np.maximum(problem.c - received, 0)
 
 
 def _shrinkage(sums: Array, target: Array) -> Array:
@@ -80,12 +90,8 @@ def _shrinkage(sums: Array, target: Array) -> Array:
     return np.divide(target, sums, out=np.ones(len(sums)), where=sums > target)
 
 
-def _refill(plan: Plan, g: Array, h: Array, rows: Array, columns: Array) -> RoundSteps:
-    shrunk = plan.scaled(g, h)
-    e1 = np.maximum(rows - shrunk.sums[0], 0)
-    e2 = np.maximum(columns - shrunk.sums[1], 0)
-    missing = max(e1.sum(), e2.sum())  # The two are equal but for rounding.
-    return RoundSteps(g, h, shrunk, e1, e2, shrunk.patched(e1 / missing, e2) if missing > 0 else shrunk)
+def _lacking(plan: Plan, rows: Array, columns: Array) -> tuple[Array, Array]:
+    return np.maximum(rows - plan.sums[0], 0), np.maximum(columns - plan.sums[1], 0)
 
 
 def _non_negative(values: ArrayLike, name: str, shape: tuple[int, ...]) -> Array:

@@ -38,7 +38,7 @@ def test_the_extended_problem_is_balanced():
     ("change", "message"),
     [
         ({"r": [0.5, np.nan]}, r"r\[1\] is nan"),
-        ({"cost": [[0, 1, np.inf], [0, 0, 0]]}, r"cost\[0, 2\] is inf"),
+        ({"cost": [[0, 1, -np.inf], [0, 0, 0]]}, r"cost\[0, 2\] is -inf"),
         ({"c": [0.2, -0.3, 0.1]}, r"c\[1\] is -0.3"),
         ({"cost": COST.T}, r"shape \(3, 2\), but r has 2 weights and c has 3"),
         ({"r": []}, "non-empty"),
@@ -49,7 +49,6 @@ def test_the_extended_problem_is_balanced():
         ({"alpha": None}, "exactly one"),
         ({"mass": 0.1}, "exactly one"),
         ({"alpha": None, "mass": 0.7}, "mass is 0.7.*from 0 to 0.6"),
-        ({"r": np.ones(10_001)}, "10,001 bins.*POT_EXPLORER_MAX_BINS"),
     ],
 )
 def test_bad_input_names_its_cause(change, message):

@@ -3,5 +3,21 @@
 from potcore.solvers.api import Options, iterate, solve
 from potcore.solvers.registry import METHODS, VARIANTS, Method
 from potcore.solvers.result import Record, Result, Status
+from potcore.solvers.stepper import stepper
+from potcore.solvers.variant import PAPER, TUNED, Variant
 
-__all__ = ["METHODS", "VARIANTS", "Method", "Options", "Record", "Result", "Status", "iterate", "solve"]
+__all__ = [
+    "METHODS",
+    "PAPER",
+    "TUNED",
+    "VARIANTS",
+    "Method",
+    "Options",
+    "Record",
+    "Result",
+    "Status",
+    "Variant",
+    "iterate",
+    "solve",
+    "stepper",
+]

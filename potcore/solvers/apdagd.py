@@ -1,121 +1,66 @@
-"""Adaptive primal-dual accelerated gradient descent on the entropic dual, finished by Round-POT."""
+"""Adaptive primal-dual accelerated gradient descent on the entropic dual, finished by Round-POT.
+
+The line numbers in `advance` are those of the paper's algorithm "APDAGD". The lines of "Approximating POT by APDAGD"
+around it are shared with other methods: gamma and the smoothing in `EntropicSolver`, and Round-POT in `Solver.round`.
+"""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp, xlogy
 
-from potcore.arrays import Array
 from potcore.certificate import Duals
-from potcore.plan import Iterate, Plan
+from potcore.plan import Iterate
+from potcore.solvers.apdagd_parts import Average, DualObjective, Newest, Preconditioner, unconditioned
 from potcore.solvers.entropic import EntropicSolver
-from potcore.solvers.kernel import Kernel, PlanSum, bounded_exp
-
-
-class Point(NamedTuple):
-    """The primal x of a dual point: the kernel's scalings, the plan's row sums, and p and q end to end."""
-
-    u: Array
-    v: Array
-    sent: Array
-    slacks: Array
-    total: float
 
 
 class APDAGD(EntropicSolver):
-    """Minimize `phi(lam) = lam . b + sum x(lam)`, where `x(lam) = exp(-d / gamma - A' lam - 1)`.
+    """Minimize `phi`, the dual of the entropic problem. Dual points are (y, z, t) end to end, in units of gamma.
 
-    Dual points `lam = (y, z, t)` are in units of gamma. The tuned variant preconditions its steps, and
-    rounds the newest primal point where the paper rounds the average of all.
+    The variant chooses two parts: `precondition`, which turns the gradient into the direction of the step, and
+    `x_hat`, which makes the answer out of the primal points.
     """
-
-    def prepare(self) -> None:
-        self.m = self.problem.shape[0]
 
     def restart(self, duals: Duals) -> None:
         r, c, mass = self.smoothed()
-        self.b = np.concatenate([r, c, [mass]])
-        tuned = self.settings.tuned
-        self.kernel = Kernel(self.problem.cost, c, truncate=tuned)
-        self.stays = max(r.sum() - mass, 1e-12), max(c.sum() - mass, 1e-12)
-        self.eta = np.zeros(len(self.b))
-        if tuned or self.settings.start:
-            self.eta[:-1] = np.maximum(np.concatenate([duals.y, duals.z]), 0) / self.gamma - np.log(self.b[:-1]) - 1
-        v = self.kernel.absorb(-self.gamma * self.eta[self.m : -1], self.gamma)
-        if tuned or self.settings.start:  # Start from the t at which the plan has the right total.
-            log_sent = np.log(self.kernel.times(v)) - self.kernel.f / self.gamma - self.eta[: self.m] - 1
-            self.eta[-1] = logsumexp(log_sent) - math.log(mass)
-        self.zeta = self.eta
+        geometry, variant = self.level.problem.geometry, self.variant
+        self.phi = DualObjective(geometry, r, c, mass, self.gamma, truncate=variant.lean_kernel)
+        self.precondition = Preconditioner(r, c, mass) if variant.precondition else unconditioned
+        self.x_hat = Newest(self.phi) if variant.newest_iterate else Average(self.phi, self.settings.largest_cost)
+        self.eta = self.zeta = (
+            self.phi.start_near(duals) if self.is_warm else self.phi.start_at(np.zeros_like(self.phi.b))
+        )
         self.beta, self.M = 0.0, 1.0
-        self.plan_sum = None if tuned else PlanSum(self.problem.shape)
-        self.slack_sum, self.gradient_sum = np.zeros(len(self.b) - 1), np.zeros(len(self.b))
 
     def advance(self) -> bool:
-        self.M /= 2
-        while True:  # The line search: double M until the quadratic bound holds.
-            alpha = (1 + math.sqrt(1 + 4 * self.M * self.beta)) / (2 * self.M)
-            tau = alpha / (self.beta + alpha)
-            lam = self.eta + tau * (self.zeta - self.eta)
-            x = self._point(lam, may_absorb=True)
-            received = x.v * self.kernel.transposed_times(x.u)
-            Ax = np.concatenate([x.sent, received, [x.sent.sum()]])
-            Ax[:-1] += x.slacks
-            gradient = self.b - Ax
-            direction = self._precondition(gradient) if self.settings.tuned else gradient
+        phi, M = self.phi, self.M / 4
+        accepted = False
+        while not accepted:  # Line 2: the line search.
+            M *= 2  # Line 3: try half of the last M, then double it.
+            alpha = (1 + math.sqrt(1 + 4 * M * self.beta)) / (2 * M)  # So that beta + alpha = M alpha^2.
+            tau = alpha / (self.beta + alpha)  # Line 4.
+            lam = self.eta + tau * (self.zeta - self.eta)  # Line 5.
+            x, Ax = phi.primal_and_image(lam)
+            gradient = phi.b - Ax
+            direction = self.precondition(gradient)
+            zeta = self.zeta - alpha * direction  # Line 6.
             move = -tau * alpha * direction
-            x_eta = self._point(lam + move, may_absorb=False)
-            # phi(eta) - phi(lam) - gradient . move, without the terms that cancel.
-            curvature = x_eta.total - x.total + Ax @ move
-            if curvature <= -(gradient @ move) / 2 + 1e-15 * x.total:
-                break
-            self.M *= 2
-        self.zeta, self.eta, self.beta = self.zeta - alpha * direction, lam + move, self.beta + alpha
-        self.x = x
-        if self.plan_sum is None:
-            return bool(np.abs(gradient).sum() <= self.tolerance)
-        self.plan_sum.add(self.kernel.plan(alpha * x.u, x.v))
-        self.slack_sum = self.slack_sum + alpha * x.slacks
-        self.gradient_sum += alpha * gradient
-        if np.linalg.norm(self.gradient_sum) > self.tolerance * self.beta:
-            return False
-        phi = self.gamma * (self.eta @ self.b + x_eta.total)
-        return self._primal_objective() + phi <= self.tolerance * self.settings.largest_cost
+            eta = lam + move  # Line 7: this is tau zeta + (1 - tau) eta.
+            # The test of line 2: phi(eta) - phi(lam) - gradient . move <= M / 2 |move|^2, less the terms that cancel.
+            total_at_eta = phi.primal(eta).total
+            accepted = total_at_eta - x.total + Ax @ move <= -(gradient @ move) / 2 + 1e-15 * x.total
+            if self.observe:
+                points = {"lam": phi.prices(lam), "zeta": phi.prices(zeta), "eta": phi.prices(eta)}
+                self.observe("trial", **points, M=M / self.gamma, tau=tau, accepted=bool(accepted))
+        self.zeta, self.eta, self.beta, self.M = zeta, eta, self.beta + alpha, M
+        self.x_hat.add(x, gradient, alpha)  # Line 9.
+        return self.x_hat.is_within(self.tolerance, eta @ phi.b + total_at_eta)  # The test of line 1.
 
-    def _precondition(self, gradient: Array) -> Array:
-        """Divide by the curvature: each coordinate's marginal, and the mass that stays along two flat directions.
-
-        Raising all of y, or all of z, while lowering t leaves the plan as it is and changes only the slacks.
-        """
-        direction = gradient / self.b
-        for side, stays in zip((slice(self.m), slice(self.m, -1)), self.stays, strict=True):
-            shift = (gradient[side].sum() - gradient[-1]) / stays
-            direction[side] += shift
-            direction[-1] -= shift
-        return direction
-
-    def _point(self, lam: Array, *, may_absorb: bool) -> Point:
-        kernel, gamma = self.kernel, self.gamma
-        column_potential = -gamma * lam[self.m : -1]
-        v = kernel.column_scaling(column_potential)
-        if may_absorb and kernel.has_drifted(v):
-            v = kernel.absorb(column_potential, gamma)
-        u = kernel.row_scaling(-gamma * (lam[: self.m] + (lam[-1] + 1)))
-        sent, slacks = u * kernel.times(v), bounded_exp(-1 - lam[:-1])
-        return Point(u, v, sent, slacks, sent.sum() + slacks.sum())
-
-    def _primal_objective(self) -> float:
-        plan, p, q, _ = self.primal()
-        dense = plan.dense()
-        return plan.price(self.problem.cost) + self.gamma * sum(xlogy(part, part).sum() for part in (dense, p, q))
-
-    def primal(self) -> Iterate:
-        if self.plan_sum is None:
-            plan, slacks = self.kernel.plan(self.x.u, self.x.v), self.x.slacks
-        else:
-            plan, slacks = Plan.of(self.plan_sum.total()).scaled(1 / self.beta, 1.0), self.slack_sum / self.beta
-        return Iterate(plan, slacks[: self.m], slacks[self.m :])
+    def level_primal(self) -> Iterate:
+        return self.x_hat.iterate()
 
     def duals(self) -> Duals:
-        yz = self.gamma * (self.eta[:-1] + np.log(self.b[:-1]) + 1)
-        return Duals(yz[: self.m], yz[self.m :], self.gamma * (self.eta[-1] - 1))
+        return self.phi.duals(self.eta)
+
+    def start_at(self, prices: Duals) -> None:
+        self.eta = self.zeta = self.phi.start_at(np.concatenate([prices.y, prices.z, [prices.t]]) / self.gamma)

@@ -8,19 +8,25 @@ from typing import TypedDict, Unpack
 from potcore.arrays import fraction, positive_number
 from potcore.errors import InputError
 from potcore.problem import Problem
-from potcore.solvers.base import Settings
+from potcore.solvers.base import Goal, Settings
 from potcore.solvers.driver import Run
 from potcore.solvers.idle import Idle
 from potcore.solvers.reduction import Reduction
 from potcore.solvers.registry import METHODS, VARIANTS
 from potcore.solvers.result import Result
+from potcore.solvers.variant import PAPER, TUNED, Variant
+
+DEFAULT_EPSILON = 1e-3
+#: Until a run knows better, it takes the optimum for this share of the largest cost times the mass.
+FIRST_ESTIMATE = 0.1
 
 
 class Options(TypedDict, total=False):
     """The keyword arguments of `solve` and `iterate`."""
 
-    epsilon: float
-    variant: str
+    epsilon: float | None
+    rtol: float | None
+    variant: str | Variant
     max_iter: int | None
     time_limit: float | None
     gamma: float | None
@@ -35,8 +41,12 @@ def solve(problem: Problem, method: str = "exact", **options: Unpack[Options]) -
 
     epsilon=1e-3
         The accuracy, in the cost's units: the plan should cost at most the optimum plus epsilon.
+    rtol
+        The accuracy as a share: `cost - lower_bound <= rtol * |lower_bound|`. Epsilon then counts only if it is given
+        too, and either one suffices.
     variant="tuned"
         "tuned" stops as soon as the accuracy is proven; "paper" has the printed constants and stopping rule.
+        A `Variant` switches the tunings one by one.
     max_iter, time_limit
         Caps on iterations (pivots, for `exact`) and on seconds. With no `max_iter` the method's own cap holds.
     gamma, dummy_cost, smoothing
@@ -59,8 +69,9 @@ def _start(
     problem: Problem,
     method: str,
     *,
-    epsilon: float = 1e-3,
-    variant: str = "tuned",
+    epsilon: float | None = None,
+    rtol: float | None = None,
+    variant: str | Variant = "tuned",
     max_iter: int | None = None,
     time_limit: float | None = None,
     gamma: float | None = None,
@@ -73,15 +84,20 @@ def _start(
         raise InputError(f"problem is a {type(problem).__name__}; give Problem(r, c, cost, alpha=...).")
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}; choose one of {', '.join(METHODS)}.")
-    if variant not in VARIANTS:
+    if not isinstance(variant, Variant) and variant not in VARIANTS:
         raise InputError(f"There is no variant {variant!r}; choose {' or '.join(VARIANTS)}.")
     if warm_start is not None and warm_start.problem.shape != problem.shape:
         raise InputError(f"warm_start has shape {warm_start.problem.shape}; this problem needs {problem.shape}.")
     if max_iter is not None and positive_number(max_iter, "max_iter") % 1:
         raise InputError(f"max_iter is {max_iter}; give a whole number.")
-    epsilon = positive_number(epsilon, "epsilon")
+    rtol = None if rtol is None else positive_number(rtol, "rtol")
+    if epsilon is not None or rtol is None:
+        epsilon = DEFAULT_EPSILON if epsilon is None else positive_number(epsilon, "epsilon")
     entry = METHODS[method]
-    variant = variant if entry.has_variants else "paper"
+    if not entry.has_variants:
+        variant = PAPER
+    elif not isinstance(variant, Variant):
+        variant = TUNED if variant == TUNED.name else PAPER
     entry.solver.load()
     started = time.perf_counter()
     reduction = Reduction(problem)
@@ -91,10 +107,13 @@ def _start(
             return None
         return min(positive_number(value, name) / reduction.cost_unit, 1e15 * reduction.largest_cost)
 
+    unit, mass = reduction.cost_unit, reduction.problem.mass
+    goal = Goal((epsilon or 0.0) / unit / reduction.mass_unit, rtol or 0.0, reduction.offset / unit * mass)
     settings = Settings(
-        epsilon=epsilon / reduction.cost_unit / reduction.mass_unit,
+        goal=goal,
+        epsilon=max(goal.allowed(0.0), goal.rtol * FIRST_ESTIMATE * reduction.largest_cost * mass),
         largest_cost=reduction.largest_cost,
-        tuned=variant == "tuned",
+        variant=variant,
         gamma=reduced(gamma, "gamma"),
         dummy_cost=reduced(dummy_cost, "dummy_cost"),
         smoothing=None if smoothing is None else fraction(smoothing, "smoothing"),
@@ -103,5 +122,5 @@ def _start(
         start=reduction.reduce_duals(warm_start.duals) if warm_start else None,
         start_gamma=reduced(warm_start.gamma, "gamma") if warm_start else None,
     )
-    solver = (entry.solver if reduction.problem.mass > 1e-15 else Idle)(reduction.problem, settings)
-    return Run(reduction, solver, method, variant, epsilon, cancel, time.perf_counter() - started)
+    solver = (entry.solver if mass > 1e-15 else Idle)(reduction.problem, settings)
+    return Run(reduction, solver, method, epsilon, rtol, cancel, time.perf_counter() - started)

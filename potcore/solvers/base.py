@@ -2,34 +2,72 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from potcore.arrays import Array
 from potcore.certificate import Duals
 from potcore.plan import Iterate, Plan
 from potcore.problem import Problem
 from potcore.rounding import round_pot_steps
+from potcore.solvers.variant import Variant
+
+
+class Goal(NamedTuple):
+    """The accuracy asked for, absolute or relative. Either one suffices, and 0 stands for one that was not given."""
+
+    epsilon: float
+    rtol: float
+    #: What the reduction took off every plan's cost. A relative accuracy is a share of the cost with it.
+    offset: float = 0.0
+
+    def allowed(self, bound: float) -> float:
+        """The gap that meets the goal, over this lower bound."""
+        return max(self.epsilon, self.rtol * abs(bound + self.offset))
+
+    def aim(self, cost: float, bound: float) -> float:
+        """The absolute accuracy to work toward. An early bound can be near zero when the optimum is not."""
+        return max(self.allowed(bound), self.allowed(cost) / 4)
 
 
 @dataclass(frozen=True)
 class Settings:
     """The caller's options, in the units of the reduced problem. None leaves the choice to the method."""
 
+    goal: Goal
+    #: The absolute accuracy that sets a method's constants. For a relative goal it is an estimate.
     epsilon: float
     largest_cost: float
-    tuned: bool
-    gamma: float | None
-    dummy_cost: float | None
-    smoothing: float | None
-    max_iter: int | None
-    time_limit: float | None
-    start: Duals | None
-    start_gamma: float | None
+    variant: Variant
+    gamma: float | None = None
+    dummy_cost: float | None = None
+    smoothing: float | None = None
+    max_iter: int | None = None
+    time_limit: float | None = None
+    start: Duals | None = None
+    start_gamma: float | None = None
+
+    @property
+    def tuned(self) -> bool:
+        return self.variant.name == "tuned"
 
     @property
     def accuracy(self) -> float:
         """Epsilon as a share of the largest cost."""
         return min(max(self.epsilon / self.largest_cost, 1e-15), 4.0)
+
+
+class Check(NamedTuple):
+    """The rounded plan's cost, the best lower bound so far, and the duals that prove it."""
+
+    cost: float
+    bound: float
+    duals: Duals
+
+    @property
+    def gap(self) -> float:
+        return self.cost - self.bound
 
 
 class Solver(ABC):
@@ -40,6 +78,10 @@ class Solver(ABC):
 
     #: The cap on steps when the caller sets none.
     default_max_iter = 200_000
+    #: Whether the accuracy asked for sets the method's constants.
+    uses_epsilon = True
+    #: Called as `observe(line, **values)` at the lines of a step that `potcore.solvers.stepper` lists.
+    observe: Callable[..., None] | None = None
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem = problem
@@ -51,7 +93,7 @@ class Solver(ABC):
         #: Whether the driver should check the certificate after this step, besides its own schedule.
         self.wants_check = False
         #: Whether a certificate ends the run.
-        self.stops_on_certificate = settings.tuned
+        self.stops_on_certificate = settings.variant.stop_on_certificate
         self.gamma: float | None = None
 
     @staticmethod  # noqa: B027
@@ -73,8 +115,12 @@ class Solver(ABC):
     def round(self, iterate: Iterate) -> Plan:
         return round_pot_steps(self.problem, iterate.plan, iterate.p, iterate.q)[2].plan
 
-    def review(self, gap: float) -> None:  # noqa: B027
-        """Hear the certified gap of a check that did not end the run."""
+    def review(self, check: Check) -> None:  # noqa: B027
+        """Hear what a check of the certificate found. It may set `converged`."""
+
+    def start_at(self, prices: Duals) -> None:
+        """Before the first step, move to the paper's dual point `lambda = (y, z, t)`."""
+        raise NotImplementedError
 
 
 def paper_gamma(problem: Problem, epsilon: float) -> float:

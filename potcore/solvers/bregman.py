@@ -18,18 +18,15 @@ class Bregman(EntropicSolver):
     to `r c'`, and over-relaxes.
     """
 
-    def prepare(self) -> None:
-        self.cost = self.problem.cost.astype(self.working_precision(), copy=False)
-
     def restart(self, duals: Duals) -> None:
-        gamma, problem = self.gamma, self.problem
-        if self.settings.tuned:
+        gamma, problem = self.gamma, self.level.problem
+        if self.variant.project_jointly:
             self.r, self.c, self.mass = self.smoothed()
             self.row_prior, self.column_prior = gamma * np.log(self.r), gamma * np.log(self.c)
         else:
             self.r, self.c, self.mass = problem.r, problem.c, problem.mass
             self.row_prior, self.column_prior = np.zeros(len(self.r)), np.zeros(len(self.c))
-        self.kernel = Kernel(self.cost, self.c, truncate=self.settings.tuned)
+        self.kernel = Kernel(self.working_cost(), self.c, truncate=self.truncates)
         self.v = self.kernel.absorb(self.column_prior - np.maximum(duals.z, 0), gamma)
         self.Kv = self.kernel.times(self.v)
         potential = self.row_prior - np.maximum(duals.y, 0)
@@ -52,7 +49,7 @@ class Bregman(EntropicSolver):
             self.v_ceiling = kernel.column_scaling(self.column_prior)
         self.v, self.Kv = v, kernel.times(v)
         # Mass: w = mass / (a' K b).
-        mass_factor = 1.0 if self.settings.tuned else self.mass / float(u @ self.Kv)
+        mass_factor = 1.0 if self.variant.project_jointly else self.mass / float(u @ self.Kv)
         self.u = u * mass_factor
         self.t -= self.gamma * np.log(factor * mass_factor)
         self.sent, self.received = self.u * self.Kv, received * mass_factor
@@ -65,7 +62,7 @@ class Bregman(EntropicSolver):
     ) -> tuple[Array, np.ndarray, float]:
         """One side's new scaling, the bins whose limit does not bind, and the factor by which w changes."""
         limit = marginal / product
-        if not self.settings.tuned:
+        if not self.variant.project_jointly:
             return np.minimum(limit, ceiling), limit >= ceiling, 1.0
         factor = _mass_factor(ceiling * product, marginal, self.mass)
         free = limit >= ceiling * factor
@@ -77,7 +74,7 @@ class Bregman(EntropicSolver):
         p = np.maximum(self.r - self.sent, 0) * self.free_rows
         return p, np.maximum(self.c - self.received, 0) * self.free_columns
 
-    def primal(self) -> Iterate:
+    def level_primal(self) -> Iterate:
         return Iterate(self.kernel.plan(self.u, self.v), *self._slacks())
 
     def duals(self) -> Duals:

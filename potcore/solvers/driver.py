@@ -3,23 +3,41 @@
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Event
+from typing import NamedTuple
 
+import numpy as np
+
+from potcore.arrays import Array
 from potcore.certificate import Duals, lower_bound, repair
 from potcore.problem import FEASIBILITY_TOLERANCE
-from potcore.solvers.base import Solver
+from potcore.solvers.base import Check, Solver
 from potcore.solvers.reduction import Reduction
 from potcore.solvers.result import Record, Result, Status
 
-#: The certificate is checked after the first iteration, when the solver asks, and on this geometric schedule.
+#: The certificate is checked when the solver asks, and on a geometric schedule that starts at the first iteration...
 CHECK_GROWTH, CHECK_SPACING = 1.25, 40
+#: ...or, between points, where a check costs as much as many steps, at this one.
+POINTS_CHECK_SPACING = 500
 #: Snapshots for live plots come at geometrically spaced iterations, or after this many seconds without one...
 SNAPSHOT_GROWTH, SNAPSHOT_SECONDS = 1.08, 0.25
 #: ...while they have taken no more than this share of the solver's time, plus a fixed allowance in seconds.
 SNAPSHOT_SHARE, SNAPSHOT_ALLOWANCE = 0.08, 0.06
 #: A longer history loses every other record of its later part.
 HISTORY_LENGTH = 400
+#: No relative accuracy can be proven of an optimum of zero. Such a run ends at this share of largest cost * mass,
+#: if the bound is no farther from zero than from the cost. It ends at the second share whatever the bound.
+NEAR_ZERO, RESOLUTION = 1e-8, 1e-13
+
+
+class Bound(NamedTuple):
+    value: float
+    duals: Duals
+
+
+def _higher(first: Bound, second: Bound) -> Bound:
+    return second if second.value > first.value else first
 
 
 @dataclass
@@ -29,31 +47,36 @@ class Run:
     reduction: Reduction
     solver: Solver
     method: str
-    variant: str
-    epsilon: float
+    #: The caller's, in the caller's units.
+    epsilon: float | None
+    rtol: float | None
     cancel: Event | None
     #: The solver's time so far, which starts as that of its set-up.
     seconds: float
 
     def __post_init__(self) -> None:
+        self.problem = self.reduction.problem
         self.iterations = 0
         self.history: list[Record] = []
-        self.bound = -math.inf
-        self.duals: Duals
+        m, n = self.problem.shape
+        #: The reduced costs are 0 or more, and so is the optimum.
+        self.zero = Bound(0.0, Duals(np.zeros(m), np.zeros(n), 0.0))
+        #: The best bound of the checks, and that of the snapshots too.
+        self.bound, self.shown_bound = self.zero._replace(value=-math.inf), self.zero
 
     def results(self, *, watched: bool) -> Iterator[Result]:
         """Snapshots if `watched`, and last the final result."""
-        solver = self.solver
-        next_check = next_snapshot = 1.0
+        checks_are_dear = self.problem.geometry.is_implicit
+        spacing = POINTS_CHECK_SPACING if checks_are_dear else CHECK_SPACING
+        next_check, next_snapshot = float(spacing if checks_are_dear else 1), 1.0
         snapshot_seconds = 0.0
         while True:
             resumed, before = time.perf_counter(), self.seconds
             while True:
-                solver.step()
+                self.solver.step()
                 self.iterations += 1
                 self.seconds = before + time.perf_counter() - resumed
-                stop = self._stop_reason()
-                check = stop is not None or solver.wants_check or self.iterations >= next_check
+                check = self._stop_reason() is not None or self.solver.wants_check or self.iterations >= next_check
                 if check or (
                     watched
                     and (self.iterations >= next_snapshot or self.seconds - before >= SNAPSHOT_SECONDS)
@@ -61,15 +84,12 @@ class Run:
                 ):
                     break
             measuring = time.perf_counter()
-            if check:
-                self._tighten_bound()
-                next_check = max(self.iterations * CHECK_GROWTH, self.iterations + CHECK_SPACING)
-            result = self._measure(stop, measuring if check else None)
+            result = self._measure(check)
             if result.status != Status.RUNNING:
                 yield result
                 return
             if check:
-                solver.review((result.cost - result.lower_bound) / self.reduction.mass_unit / self.reduction.cost_unit)
+                next_check = max(self.iterations * CHECK_GROWTH, self.iterations + spacing)
             else:
                 snapshot_seconds += time.perf_counter() - measuring
             next_snapshot = self.iterations * SNAPSHOT_GROWTH
@@ -89,30 +109,57 @@ class Run:
             return Status.TIME_LIMIT
         return None
 
-    def _tighten_bound(self) -> None:
-        duals = repair(self.reduction.problem, self.solver.row_duals())
-        bound = lower_bound(self.reduction.problem, duals)
-        if bound > self.bound:
-            self.bound, self.duals = bound, duals
+    def _better(self, bound: Bound, y: Array) -> Bound:
+        duals = repair(self.problem, y)
+        return _higher(bound, Bound(lower_bound(self.problem, duals), duals))
 
-    def _measure(self, stop: Status | None, check_started: float | None) -> Result:
+    def _judge(self, check: Check, is_feasible: bool) -> Status:
+        """The status after a check. If the run goes on, the solver has heard of it."""
+        solver, settings = self.solver, self.solver.settings
+        solver.review(check)
+        stop = self._stop_reason()
+        if is_feasible and check.gap <= settings.goal.allowed(check.bound):
+            if stop == Status.CONVERGED or (solver.stops_on_certificate and stop != Status.CANCELLED):
+                return Status.CERTIFIED
+        elif settings.goal.rtol and solver.uses_epsilon:
+            scale = settings.largest_cost * self.problem.mass
+            is_near_zero = abs(check.bound + settings.goal.offset) <= check.gap <= NEAR_ZERO * scale
+            if is_feasible and (is_near_zero or check.gap <= RESOLUTION * scale):
+                return Status.CONVERGED
+            aim = settings.goal.aim(check.cost, check.bound)
+            if stop == Status.CONVERGED and RESOLUTION * scale < aim < 0.9 * settings.epsilon:
+                # The method's constants came from too high an estimate of the optimum.
+                self.solver = type(solver)(self.problem, replace(settings, epsilon=aim))
+                stop = self._stop_reason()
+        return stop or Status.RUNNING
+
+    def _measure(self, is_check: bool) -> Result:
         """Round the iterate and record it. Only a check can end the run, and only a check counts as solving time."""
-        reduction, solver, problem = self.reduction, self.solver, self.reduction.problem
+        reduction, solver, problem = self.reduction, self.solver, self.problem
+        started = time.perf_counter()
+        if is_check:
+            self.bound = self._better(self.bound, solver.row_duals())
+            if self.rtol and self.bound.value <= 0:  # Tell an optimum of zero from a poor start.
+                self.bound = self._better(self.zero, self.zero.duals.y)
+            self.shown_bound = _higher(self.bound, self.shown_bound)
+        elif problem.geometry.is_implicit:
+            self.shown_bound = self._better(self.shown_bound, solver.row_duals())
         iterate = solver.primal()
         plan = solver.round(iterate)
-        moved = float(plan.sums[0].sum())
-        cost = reduction.restore_cost(plan.price(problem.cost), moved)
-        bound = reduction.restore_cost(self.bound, problem.mass)
-        if not math.isfinite(cost + bound):
+        price, moved = problem.geometry.price(plan), float(plan.sums[0].sum())
+        if not math.isfinite(price):
             raise FloatingPointError(f"{self.method} lost its precision at iteration {self.iterations}.")
         violation = problem.violation_of_sums(*plan.sums)
         residual = problem.residual_of_sums(*iterate.plan.sums, iterate.p, iterate.q)
-        status = stop or Status.RUNNING
-        if check_started is not None:
-            self.seconds += time.perf_counter() - check_started
-            proven = violation <= FEASIBILITY_TOLERANCE and cost - bound <= self.epsilon
-            if proven and (stop == Status.CONVERGED or (solver.stops_on_certificate and stop != Status.CANCELLED)):
-                status = Status.CERTIFIED
+        status = Status.RUNNING
+        if is_check:
+            status = self._judge(Check(price, *self.bound), violation <= FEASIBILITY_TOLERANCE)
+            self.seconds += time.perf_counter() - started
+        proof = self.shown_bound if status == Status.RUNNING else _higher(self.bound, self.zero)
+        cost, bound = reduction.restore_cost(price, moved), reduction.restore_cost(proof.value, problem.mass)
+        allowed = max(self.epsilon or 0.0, (self.rtol or 0.0) * abs(bound))
+        if status == Status.CERTIFIED and cost - bound > allowed:  # The caller's units have rounded the proof away.
+            status = Status.CONVERGED
         unit = reduction.mass_unit
         record = Record(self.iterations, self.seconds, cost, bound, residual * unit, violation * unit)
         if len(self.history) >= HISTORY_LENGTH:
@@ -120,8 +167,9 @@ class Run:
         self.history.append(record)
         return Result(
             method=self.method,
-            variant=self.variant,
-            epsilon=self.epsilon,
+            variant=solver.settings.variant.name,
+            epsilon=allowed,
+            rtol=self.rtol,
             status=status,
             iterations=self.iterations,
             seconds=self.seconds,
@@ -135,5 +183,5 @@ class Run:
             _reduction=reduction,
             _plan=plan,
             _iterate=iterate,
-            _duals=self.duals,
+            _duals=proof.duals,
         )

@@ -1,57 +1,70 @@
 """What the entropic solvers share: the choice of gamma, its annealing, and over-relaxation."""
 
 from abc import abstractmethod
+from functools import cached_property
 
 import numpy as np
 
 from potcore.arrays import Array
 from potcore.certificate import Duals
+from potcore.geometry import Geometry
+from potcore.geometry.base import LARGE
+from potcore.plan import Iterate
 from potcore.problem import Problem
-from potcore.solvers.base import Settings, Solver, paper_gamma, smooth
-from potcore.solvers.kernel import LARGE
+from potcore.solvers.base import Check, Settings, Solver, paper_gamma, smooth
+from potcore.solvers.level import Level
 
 #: The first gamma of a tuned run, and the smallest that double precision resolves, as shares of the largest cost.
 FIRST_GAMMA, LAST_GAMMA = 0.01, 1e-13
 #: A stage ends at a residual of this many times gamma * mass / largest cost: rounding then costs about as much as
 #: the entropy's blur.
 STAGE_TOLERANCE = 2.0
+#: Between points, rounding finds short routes. A unit of residual then costs about this many times the price of mass.
+LOCAL_REPAIR = 8.0
 #: A stage smooths its marginals by this share of its tolerance.
 STAGE_SMOOTHING = 0.05
 #: Each stage multiplies gamma by a factor in this range.
 FASTEST_COOLING, SLOWEST_COOLING = 0.25, 0.7
+#: Between points a check is dear. It is left out while the goal is below this many times gamma * mass.
+LEAST_GAP = 0.25
 
 
 class EntropicSolver(Solver):
     """A solver of the problem with entropy of weight gamma added.
 
     The paper variant solves for one gamma, to the paper's tolerance. The tuned variant solves a sequence of stages,
-    each started from the last, and lowers gamma only as far as the certificate asks.
+    each started from the last, and lowers gamma only as far as the certificate asks. A stage works on `self.level`,
+    where points that its gamma would blur together are merged.
     """
 
     gamma: float
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         super().__init__(problem, settings)
+        self.variant = settings.variant
+        self.level = Level(problem)
         self._floor = max(settings.gamma or 0.0, LAST_GAMMA * settings.largest_cost)
         self._next_gamma: float | None = None
         self._last_stage: tuple[float, Duals] | None = None
+        self._repair_price = LOCAL_REPAIR
         m, n = problem.shape
         start = settings.start or Duals(np.zeros(m), np.zeros(n), 0.0)
-        if settings.tuned:
+        if self.variant.anneal:
             first = FIRST_GAMMA * settings.largest_cost
             gamma = min(first, 2 * settings.start_gamma) if settings.start_gamma else first
-        else:
+        else:  # Line 1 of the paper's "Approximating POT by APDAGD".
             gamma = settings.gamma or paper_gamma(problem, settings.accuracy * settings.largest_cost)
+        #: Whether a stage begins at the duals that it is given, and not at the paper's start.
+        self.is_warm = self.variant.anneal or settings.start is not None
         self.prepare()
         self._begin_stage(start, gamma)
 
-    @abstractmethod
     def prepare(self) -> None:
         """Set up what all stages share."""
 
     @abstractmethod
     def restart(self, duals: Duals) -> None:
-        """Begin a stage at `self.gamma` from these duals."""
+        """Begin a stage at `self.gamma` on `self.level` from these duals."""
 
     @abstractmethod
     def advance(self) -> bool:
@@ -59,7 +72,11 @@ class EntropicSolver(Solver):
 
     @abstractmethod
     def duals(self) -> Duals:
-        """The duals for which the plan is `r[i] c[j] exp(-(cost[i, j] + y[i] + z[j] + t) / gamma)`."""
+        """The level's duals, for which its plan is `r[i] c[j] exp(-(cost[i, j] + y[i] + z[j] + t) / gamma)`."""
+
+    def level_primal(self) -> Iterate:
+        """The level's plan and slacks."""
+        raise NotImplementedError
 
     def paper_constants(self) -> tuple[float, float]:
         """The paper variant's tolerance and smoothing share: epsilon-tilde over 2 and over 8."""
@@ -71,32 +88,73 @@ class EntropicSolver(Solver):
         solved = self.advance()
         self.wants_check = solved and self._can_cool
         self.converged = solved and not self._can_cool
+        if self.wants_check and self.problem.geometry.is_implicit:
+            self._cool_unchecked()
 
-    def review(self, gap: float) -> None:
+    def review(self, check: Check) -> None:
         if self.wants_check:
             # The gap is roughly proportional to gamma, so aim a little below epsilon.
-            wanted = 0.7 * self.settings.epsilon / gap if self.settings.gamma is None else 0.0
-            self._next_gamma = max(self.gamma * min(max(wanted, FASTEST_COOLING), SLOWEST_COOLING), self._floor)
+            aim = self.settings.goal.aim(check.cost, check.bound)
+            self._cool(0.7 * aim / check.gap if self.settings.gamma is None and check.gap > 0 else 0.0)
+
+    def primal(self) -> Iterate:
+        return self.level.split(self.level_primal())
 
     def row_duals(self) -> Array:
-        return self.duals().y
+        return self.level.row_duals(self.duals())
 
     def smoothed(self) -> tuple[Array, Array, float]:
-        """The marginals and the mass of this stage. A tuned stage leaves a little behind even at alpha = 1."""
-        problem = self.problem
-        mass = problem.mass * min(1, (1 - self.share) / problem.alpha) if self.settings.tuned else problem.mass
+        """The marginals and the mass of this stage. An annealed stage leaves a little behind even at alpha = 1."""
+        problem = self.level.problem
+        mass = problem.mass
+        if self.variant.anneal:
+            alpha = problem.alpha if problem.geometry.is_complete else 1.0  # The routes may carry no more than this.
+            mass *= min(1, (1 - self.share) / alpha)
         return smooth(problem.r, self.share), smooth(problem.c, self.share), mass
 
-    def working_precision(self) -> type[np.floating]:
-        """Single precision where it pays and still resolves the last stage. Checks are always in double."""
-        settings = self.settings
-        is_safe = settings.accuracy >= 1e-4 and settings.gamma is None and self.problem.mass >= 1e-2
-        return np.float32 if settings.tuned and is_safe and self.problem.cost.size >= LARGE else np.float64
+    @property
+    def truncates(self) -> bool:
+        """Whether the kernel may leave out its small entries. Between many points, it must."""
+        geometry = self.problem.geometry
+        return self.variant.lean_kernel or (geometry.is_implicit and geometry.cells >= LARGE)
+
+    def working_cost(self) -> Geometry:
+        """The level's cost, in single precision where that pays and still resolves the stage. Checks are in double."""
+        settings, geometry = self.settings, self.level.problem.geometry
+        is_resolved = self.gamma >= 2e-5 * settings.largest_cost if settings.goal.rtol else settings.accuracy >= 1e-4
+        is_safe = is_resolved and settings.gamma is None and self.problem.mass >= 1e-2
+        if self.variant.lean_kernel and is_safe and geometry.cells >= LARGE and not geometry.is_implicit:
+            return self._in_single_precision
+        return geometry
+
+    def momentum(self) -> float:
+        """How far to over-relax. A stage that has taken long has slow modes, and those want more."""
+        self._stage_steps += 1
+        return min(self._stage_steps / (self._stage_steps + 4), 0.98) if self.variant.over_relax else 0.0
+
+    @cached_property
+    def _in_single_precision(self) -> Geometry:
+        return self.problem.geometry.in_single_precision()
+
+    def _cool(self, factor: float) -> None:
+        self._next_gamma = max(self.gamma * min(max(factor, FASTEST_COOLING), SLOWEST_COOLING), self._floor)
+
+    def _cool_unchecked(self) -> None:
+        """Go on to the next stage at once, if the blur of this one is plainly too much for the goal."""
+        allowed = self.settings.goal.allowed(self.level.problem.geometry.price(self.level_primal().plan))
+        least_gap = LEAST_GAP * self.gamma * self.problem.mass
+        if self.settings.gamma is not None:
+            self._cool(0.0)
+        elif least_gap > allowed and self.gamma > 1e-9 * self.settings.largest_cost:
+            self._cool(0.7 * allowed / least_gap)
+        self.wants_check = self._next_gamma is None
 
     def _predict(self, gamma: float) -> Duals:
         """The duals at the next gamma, on the line through those of the last two stages."""
         now = self.duals()
         before, self._last_stage = self._last_stage, (self.gamma, now)
+        if self.level.merger:
+            self._last_stage = None
         if before is None:
             return now
         old_gamma, old = before
@@ -106,22 +164,23 @@ class EntropicSolver(Solver):
     def _begin_stage(self, duals: Duals, gamma: float) -> None:
         settings = self.settings
         self.gamma, self._next_gamma = max(gamma, self._floor), None
-        self._can_cool = settings.tuned and self.gamma > self._floor
+        self._can_cool = self.variant.anneal and self.gamma > self._floor
+        if self.variant.anneal:
+            self.level, duals = self.level.moved_to(self.gamma if self._can_cool else 0.0, duals)
+        dearest = settings.largest_cost
+        if self.problem.geometry.is_implicit and self.variant.anneal:
+            dearest = min(dearest, self._repair_price * max(-duals.t, 4 * self.gamma))
         if self._can_cool:
-            self.tolerance = STAGE_TOLERANCE * self.problem.mass * self.gamma / settings.largest_cost
+            self.tolerance = STAGE_TOLERANCE * self.problem.mass * self.gamma / dearest
             share = self.tolerance * STAGE_SMOOTHING
         else:
             self.tolerance, share = self.paper_constants()
+            self.tolerance *= settings.largest_cost / dearest
         self.tolerance = max(self.tolerance, 1e-14)
         self.share = share if settings.smoothing is None else settings.smoothing
-        self.stops_on_certificate = settings.tuned and (settings.gamma is None or not self._can_cool)
+        self.stops_on_certificate = self.variant.stop_on_certificate and (settings.gamma is None or not self._can_cool)
         self._stage_steps = 0
         self.restart(duals)
-
-    def momentum(self) -> float:
-        """How far to over-relax. A stage that has taken long has slow modes, and those want more."""
-        self._stage_steps += 1
-        return min(self._stage_steps / (self._stage_steps + 4), 0.98) if self.settings.tuned else 0.0
 
 
 def over_relax(old: Array, new: Array, momentum: float) -> Array:

@@ -9,6 +9,8 @@ from potcore.solvers.base import Solver
 
 
 class Idle(Solver):
+    uses_epsilon = False
+
     def step(self) -> None:
         self.converged = True
 

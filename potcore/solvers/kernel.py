@@ -9,16 +9,10 @@ import numpy as np
 from scipy import sparse
 
 from potcore.arrays import Array
-from potcore.blocks import map_rows
-from potcore.plan import Matrix, Plan
+from potcore.geometry import KernelSource
+from potcore.geometry.base import DOUBLE_DEPTH
+from potcore.plan import AnyMatrix, Plan
 
-#: From this many entries, a tuned solver's kernel may be sparse or in single precision.
-LARGE = 200_000
-#: How far below its row's largest entry an entry is still held, as a logarithm. Deeper ones are raised to this floor
-#: in a dense kernel, because denormal numbers are slow, and are left out of a sparse one.
-DOUBLE_DEPTH, SINGLE_DEPTH, SPARSE_DEPTH = 230.0, 40.0, 18.0
-#: A kernel is sparse when at most this share of its entries is within SPARSE_DEPTH.
-SPARSE_SHARE = 0.12
 #: Added to a product before dividing by it.
 TINY = 1e-200
 
@@ -32,32 +26,26 @@ class Kernel:
     """`K[i, j] = exp((f[i] + g[j] - cost[i, j]) / gamma)`, with f such that each row's largest entry is 1.
 
     The column marginal is kept out of K, in v, so that a light column is not truncated for being light.
-    The precision of a dense K is that of `cost`.
     """
 
-    matrix: Matrix
-    _transposed: Matrix
+    matrix: AnyMatrix
+    _transposed: AnyMatrix
     f: Array
     g: Array
     gamma: float
 
-    def __init__(self, cost: Array, column_marginal: Array, *, truncate: bool) -> None:
+    def __init__(self, cost: KernelSource, column_marginal: Array, *, truncate: bool) -> None:
         self.cost = cost
         self._weights = np.clip(column_marginal, 1e-12, 1 / len(column_marginal))
-        self._truncate = truncate and cost.size >= LARGE
+        self._truncate = truncate
 
     def absorb(self, column_potential: Array, gamma: float) -> Array:
         """Rebuild K around the column potential G, and return the v that now stands for G."""
         self.gamma = gamma
-        g = (column_potential - gamma * np.log(self._weights)).astype(self.cost.dtype)
-        self.g = g.astype(np.float64)
-        self.f = np.empty(len(self.cost))
+        g = column_potential - gamma * np.log(self._weights)
         self.matrix = self._transposed = None  # Free the old matrix before the new one is made.
-        if self._truncate and self._sampled_share(g) <= SPARSE_SHARE:
-            self.matrix, self._depth = self._sparse(g), SPARSE_DEPTH
-        else:
-            self._depth = DOUBLE_DEPTH if g.dtype == np.float64 else SINGLE_DEPTH
-            self.matrix = self._dense(g)
+        self.matrix, self.f, z, self._depth = self.cost.kernel(-g, gamma, truncate=self._truncate)
+        self.g = -z.astype(np.float64)
         self._transposed = self.matrix.T
         self._is_single = self.matrix.dtype != np.float64
         self._drift = np.exp(self._depth / 3)
@@ -97,42 +85,6 @@ class Kernel:
     def plan(self, u: Array, v: Array) -> Plan:
         return Plan(self.matrix, u, v)
 
-    def _reduced_cost(self, rows: slice, g: Array) -> Array:
-        """`cost - f - g` for some rows, whose f is set here."""
-        block = self.cost[rows] - g
-        lowest = block.min(axis=1, keepdims=True)
-        self.f[rows] = lowest[:, 0]
-        block -= lowest
-        return block
-
-    def _sampled_share(self, g: Array) -> float:
-        rows = slice(None, None, max(len(self.cost) // 64, 1))
-        return float((self._reduced_cost(rows, g) < SPARSE_DEPTH * self.gamma).mean())
-
-    def _dense(self, g: Array) -> Array:
-        matrix = np.empty(self.cost.shape, self.cost.dtype)
-
-        def fill(rows: slice) -> None:
-            block = self._reduced_cost(rows, g)
-            block *= -1 / self.gamma
-            np.exp(np.maximum(block, -self._depth, out=block), out=matrix[rows])
-
-        map_rows(fill, matrix.shape)
-        return matrix
-
-    def _sparse(self, g: Array) -> sparse.csr_array:
-        width = len(g)
-
-        def select(rows: slice) -> tuple[Array, np.ndarray, np.ndarray]:
-            block = self._reduced_cost(rows, g)
-            kept = np.flatnonzero(block < SPARSE_DEPTH * self.gamma)
-            counts = np.diff(kept.searchsorted(np.arange(len(block) + 1) * width))
-            return np.exp(block.ravel()[kept] * (-1 / self.gamma)), (kept % width).astype(np.int32), counts
-
-        values, columns, counts = map(np.concatenate, zip(*map_rows(select, self.cost.shape), strict=True))
-        starts = np.append(0, counts.cumsum()).astype(np.int32)
-        return sparse.csr_array((values.astype(np.float64), columns, starts), shape=self.cost.shape)
-
 
 def _single_product(matrix: Array, vector: Array) -> Array:
     unit = vector.max()
@@ -140,24 +92,29 @@ def _single_product(matrix: Array, vector: Array) -> Array:
 
 
 class PlanSum:
-    """A running sum of plans `diag(u) K diag(v)` with dense kernels.
+    """A running sum of plans `diag(u) K diag(v)`.
 
-    Plans that share a kernel add up to K times a sum of outer products, so a batch of them costs one matrix product.
+    Plans that share a dense kernel add up to K times a sum of outer products, so a batch costs one matrix product.
     """
 
     BATCH = 64
 
-    def __init__(self, shape: tuple[int, int]) -> None:
-        self._total = np.zeros(shape)
+    def __init__(self) -> None:
+        self._total: AnyMatrix = 0
         self._batch: list[Plan] = []
 
     def add(self, plan: Plan) -> None:
+        if sparse.issparse(plan.matrix):
+            self._total = plan.sparse() + self._total
+            return
         if self._batch and (len(self._batch) == self.BATCH or plan.matrix is not self._batch[0].matrix):
             self._total, self._batch = self.total(), []
         self._batch.append(plan)
 
-    def total(self) -> Array:
-        """A new array. Reading the sum leaves it as it is, so that watching a run cannot change its arithmetic."""
+    def total(self) -> AnyMatrix:
+        """Reading the sum leaves it as it is, so that watching a run cannot change its arithmetic."""
+        if not self._batch:
+            return self._total
         total = np.array([plan.u for plan in self._batch]).T @ np.array([plan.v for plan in self._batch])
         total *= self._batch[0].matrix
         total += self._total

@@ -1,67 +1,111 @@
 """The form in which every solver sees a problem, and the way back to the caller's units."""
 
 import numpy as np
+from scipy import sparse
 
-from potcore.arrays import Array
+from potcore import limits
+from potcore.arrays import Array, Indices
 from potcore.certificate import Duals
 from potcore.errors import InputError
+from potcore.plan import Plan
 from potcore.problem import Problem
 
 
 class Reduction:
-    """`problem`: the `original` without its zero weights, with a larger total of 1 and with costs of 0 or more.
+    """`problem`: the `original` with a larger total of 1 and with costs of 0 or more.
 
-    The original's cost is `offset + cost_unit * problem.cost`, and its masses are `mass_unit` times the problem's.
+    It has no bin without weight or without a route, and points that coincide are one bin. The original's cost is
+    `offset + cost_unit * problem.cost`, and its masses are `mass_unit` times the problem's.
     """
 
     def __init__(self, original: Problem) -> None:
         self.original = original
         self.mass_unit = original.total or 1.0
-        r, c = original.r / self.mass_unit, original.c / self.mass_unit
-        self.rows, self.columns = _support(r), _support(c)
+        r, c, geometry = original.r / self.mass_unit, original.c / self.mass_unit, original.geometry
+        self.rows, self.columns = _usable_bins(original)
         self.is_whole = (len(self.rows), len(self.columns)) == original.shape
-        cost = original.cost if self.is_whole else original.cost[np.ix_(self.rows, self.columns)]
-        low, high = float(cost.min()), float(cost.max())
+        if not self.is_whole:
+            r, c, geometry = r[self.rows], c[self.columns], geometry.take(self.rows, self.columns)
+        self.merger = None
+        if original.mass > 0 and (merged := geometry.merged(r, c, 0.0)):
+            geometry, self.merger = merged
+            r, c = self.merger.rows.totals, self.merger.columns.totals
+        low, high = geometry.extent()
         if max(-low, high) > 1e150:
-            raise InputError(f"cost runs from {low:g} to {high:g}, too large to compute with; rescale it.")
+            raise InputError(
+                f"cost runs from {low:g} to {high:g}, too large to compute with; rescale it, "
+                "and forbid a route with +inf."
+            )
         self.offset, self.cost_unit = 0.0, 1.0
         if not (0 <= low <= high / 2 and 1e-9 < high < 1e9):  # An ordinary cost is spared the copy.
             self.offset, self.cost_unit = low, (high - low) or 1.0
-            cost = (cost - self.offset) / self.cost_unit
+            geometry = geometry.rescaled(self.offset, self.cost_unit)
         self.largest_cost = (high - self.offset) / self.cost_unit or 1.0
-        self.problem = Problem(r[self.rows], c[self.columns], cost, alpha=original.alpha)
+        if geometry.is_complete:
+            self.problem = Problem(r, c, geometry, alpha=original.alpha)
+        else:
+            self.problem = Problem(r, c, geometry, mass=original.mass / self.mass_unit)
 
     def restore_cost(self, cost: float, moved: float) -> float:
         return self.mass_unit * (self.cost_unit * cost + self.offset * moved)
 
-    def restore_matrix(self, matrix: Array) -> Array:
+    def restore_sparse(self, plan: Plan) -> sparse.csr_array:
+        matrix = plan.scaled(self.mass_unit, 1.0).sparse()
+        if self.merger:
+            matrix = self.merger.split(matrix)
+        if self.is_whole:
+            return matrix
+        entries = matrix.tocoo()
+        places = self.rows[entries.row], self.columns[entries.col]
+        return sparse.csr_array((entries.data, places), shape=self.original.shape)
+
+    def restore_dense(self, plan: Plan) -> Array:
+        limits.check_cells(self.original.shape, "The dense plan", "use Result.sparse_plan")
+        if self.merger:
+            return self.restore_sparse(plan).toarray()
+        matrix = plan.scaled(self.mass_unit, 1.0).dense()
         if self.is_whole:
             return matrix
         whole = np.zeros(self.original.shape)
         whole[np.ix_(self.rows, self.columns)] = matrix
         return whole
 
-    def restore_vectors(self, by_row: Array, by_column: Array, unit: float) -> tuple[Array, Array]:
-        rows, columns = (np.zeros(length) for length in self.original.shape)
-        rows[self.rows], columns[self.columns] = by_row * unit, by_column * unit
+    def restore_slacks(self, p: Array, q: Array) -> tuple[Array, Array]:
+        """A bin that was left out keeps all that it has."""
+        if self.merger:
+            p, q = self.merger.rows.share_out(p), self.merger.columns.share_out(q)
+        rows, columns = self.original.r.copy(), self.original.c.copy()
+        rows[self.rows], columns[self.columns] = p * self.mass_unit, q * self.mass_unit
         return rows, columns
 
     def restore_duals(self, duals: Duals) -> Duals:
-        """Feasible duals of the original. A bin of zero weight takes the smallest multiplier that is feasible."""
-        y, z = self.restore_vectors(duals.y, duals.z, self.cost_unit)
-        t = duals.t * self.cost_unit - self.offset
-        cost = self.original.cost
-        empty = np.setdiff1d(np.arange(len(z)), self.columns)
-        z[empty] = (-t - y[self.rows, None] - cost[np.ix_(self.rows, empty)]).max(axis=0, initial=0)
-        empty = np.setdiff1d(np.arange(len(y)), self.rows)
-        y[empty] = (-t - z - cost[empty]).max(axis=1, initial=0)
+        """Feasible duals of the original. A bin that was left out takes the smallest multiplier that is feasible."""
+        if self.merger:
+            duals = Duals(duals.y[self.merger.rows.labels], duals.z[self.merger.columns.labels], duals.t)
+        geometry, (m, n) = self.original.geometry, self.original.shape
+        y, z, t = np.zeros(m), np.zeros(n), duals.t * self.cost_unit - self.offset
+        y[self.rows], z[self.columns] = duals.y * self.cost_unit, duals.z * self.cost_unit
+        if self.is_whole:
+            return Duals(y, z, t)
+        # Bins of no weight pay for the routes that touch them, so that the bound stays as it is.
+        rows = np.union1d(self.rows, np.flatnonzero(self.original.r))
+        if len(empty := np.setdiff1d(np.flatnonzero(self.original.c == 0), self.columns)):
+            z[empty] = np.maximum(-t - geometry.take(rows, empty).column_minima(y[rows]), 0)
+        if len(empty := np.setdiff1d(np.arange(m), rows)):
+            y[empty] = np.maximum(-t - geometry.take(empty, np.arange(n)).row_minima(z), 0)
         return Duals(y, z, t)
 
     def reduce_duals(self, duals: Duals) -> Duals:
-        unit = self.cost_unit
-        return Duals(duals.y[self.rows] / unit, duals.z[self.columns] / unit, (duals.t + self.offset) / unit)
+        y, z = duals.y[self.rows], duals.z[self.columns]
+        if self.merger:
+            y, z = self.merger.rows.mean(y), self.merger.columns.mean(z)
+        return Duals(y / self.cost_unit, z / self.cost_unit, (duals.t + self.offset) / self.cost_unit)
 
 
-def _support(weights: Array) -> np.ndarray:
-    """The bins that have weight, or the first one if none has."""
-    return np.flatnonzero(weights) if weights.any() else np.zeros(1, int)
+def _usable_bins(problem: Problem) -> tuple[Indices, Indices]:
+    """The bins that have weight, and a route to a bin that has. If a side has none, its first bin stands in."""
+    rows, columns = problem.r > 0, problem.c > 0
+    if not problem.geometry.is_complete:
+        rows &= np.isfinite(problem.geometry.row_minima(np.where(columns, 0, np.inf)))
+        columns &= np.isfinite(problem.geometry.column_minima(np.where(rows, 0, np.inf)))
+    return tuple(np.flatnonzero(usable) if usable.any() else np.zeros(1, int) for usable in (rows, columns))

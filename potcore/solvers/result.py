@@ -1,15 +1,21 @@
 """What a solve returns."""
 
+import math
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
+
+from scipy import sparse
 
 from potcore.arrays import Array
 from potcore.certificate import Duals
 from potcore.plan import Iterate, Plan
 from potcore.problem import FEASIBILITY_TOLERANCE, Problem, extended_plan
 from potcore.solvers.reduction import Reduction
+
+#: A gap of at most this share of the cost is floating-point rounding.
+OPTIMALITY_TOLERANCE = 1e-10
 
 
 class Status(StrEnum):
@@ -49,6 +55,7 @@ class Result:
 
     method: str
     variant: str
+    #: The gap that meets the accuracy asked for. With `rtol`, that is `rtol * |lower_bound|` if it is larger.
     epsilon: float
     status: Status
     iterations: int
@@ -70,6 +77,7 @@ class Result:
     _plan: Plan = field(repr=False)
     _iterate: Iterate = field(repr=False)
     _duals: Duals = field(repr=False)
+    rtol: float | None = field(default=None, kw_only=True)
 
     @property
     def problem(self) -> Problem:
@@ -79,10 +87,27 @@ class Result:
     def feasible(self) -> bool:
         return self.violation <= FEASIBILITY_TOLERANCE * self.problem.total
 
+    @property
+    def optimal(self) -> bool:
+        """Whether the plan is feasible and the lower bound meets its cost. Only then is `cost` the optimum."""
+        return self.feasible and self.cost - self.lower_bound <= self._rounding
+
+    @property
+    def relative_gap(self) -> float:
+        """The certified gap as a share of the lower bound. Over a bound of zero, any gap is infinite."""
+        if self.optimal:
+            return 0.0
+        return (self.cost - self.lower_bound) / abs(self.lower_bound) if self.lower_bound else math.inf
+
     @cached_property
     def plan(self) -> Array:
-        """The dense (m, n) plan."""
-        return self._dense(self._plan)
+        """The dense (m, n) plan. Past the limit on cells it is refused."""
+        return self._reduction.restore_dense(self._plan)
+
+    @cached_property
+    def sparse_plan(self) -> sparse.csr_array:
+        """The same plan as a SciPy sparse array. It has few entries for `exact`, and between point sets."""
+        return self._reduction.restore_sparse(self._plan)
 
     @cached_property
     def duals(self) -> Duals:
@@ -93,22 +118,39 @@ class Result:
     def unrounded(self) -> Array:
         """The iterate before rounding, as the (m + 1, n + 1) extended plan `[[X, p], [q, corner]]`."""
         plan, p, q, corner = self._iterate
-        unit = self._reduction.mass_unit
-        p, q = self._reduction.restore_vectors(p, q, unit)
-        return extended_plan(self._dense(plan), p, q, corner * unit)
+        reduction = self._reduction
+        return extended_plan(
+            reduction.restore_dense(plan), *reduction.restore_slacks(p, q), corner * reduction.mass_unit
+        )
 
     def verdict(self, optimum: float | None = None) -> str:
-        """The result in words. With no `optimum`, the gap is the certified one."""
+        """The result in words. The gap is the certified one, or that to `optimum`: the cost of an `optimal` result."""
         note = _STOP_NOTES.get(self.status, "")
         if not self.feasible:
-            share = f"{100 * abs(self.excess) / self.problem.mass:.2g}"
-            return f"infeasible: moves {float(share):g}% {'more' if self.excess > 0 else 'less'} mass than asked{note}"
-        gap = self.cost - (self.lower_bound if optimum is None else optimum)
-        if gap <= 1e-10 * abs(self.cost):
+            share = _percent(abs(self.excess) / self.problem.mass)
+            return f"infeasible: moves {share} {'more' if self.excess > 0 else 'less'} mass than asked{note}"
+        if optimum is not None and optimum > self.cost + self._rounding:  # This very plan disproves it.
+            optimum = None
+        reference = self.lower_bound if optimum is None else optimum
+        gap = self.cost - reference
+        if gap <= self._rounding:
             return f"feasible and optimal{note}"
+        if self.rtol and gap <= self.rtol * abs(reference):
+            return f"feasible, within {100 * self.rtol:g}% of the optimum{note}"
         if gap <= self.epsilon:
             return f"feasible, within {self.epsilon:g} of the optimum{note}"
-        return f"feasible, {'at most ' if optimum is None else ''}{gap:.2g} above the optimum{note}"
+        above = f"feasible, {'at most ' if optimum is None else ''}{gap:.2g}"
+        if self.rtol and gap < abs(reference):
+            return f"{above} ({_percent(gap / abs(reference))}) above the optimum{note}"
+        if self.rtol and self.status == Status.CONVERGED:
+            return f"{above} above the optimum, which is too near zero to prove a percentage"
+        return f"{above} above the optimum{note}"
 
-    def _dense(self, plan: Plan) -> Array:
-        return self._reduction.restore_matrix(plan.scaled(self._reduction.mass_unit, 1.0).dense())
+    @property
+    def _rounding(self) -> float:
+        """The gap that rounding alone explains. Negative costs can cancel in `cost`, but their rounding does not."""
+        return OPTIMALITY_TOLERANCE * abs(self.cost) + 1e-13 * max(-self._reduction.offset, 0) * self.problem.mass
+
+
+def _percent(share: float) -> str:
+    return f"{float(f'{100 * share:.2g}'):g}%"

@@ -1,5 +1,6 @@
 """Sinkhorn as it was used before Round-POT: a corner cost just above the largest, and the rounding for balanced OT."""
 
+from potcore.geometry import Shortfall
 from potcore.plan import Iterate, Plan
 from potcore.rounding import round_ot_steps
 from potcore.solvers.sinkhorn import Sinkhorn
@@ -20,6 +21,10 @@ class InfeasibleSinkhorn(Sinkhorn):
         return share / 100, share
 
     def round(self, iterate: Iterate) -> Plan:
-        extended = round_ot_steps(self.kernel.plan(self.u, self.v), *self.extended_marginals).plan
-        patch = extended.patch and (extended.patch[0][:-1], extended.patch[1][:-1])
-        return Plan(iterate.plan.matrix, extended.u[:-1], extended.v[:-1], patch)
+        extended = round_ot_steps(self.kernel.plan(self.u, self.v), *self.extended_marginals)
+        missing = max(extended.e1.sum(), extended.e2.sum()) or 1.0
+        # The part of the outer product that falls between real bins.
+        e1, e2 = extended.e1[:-1], extended.e2[:-1]
+        shortfall = Shortfall(e1 * (e2.sum() / missing), e2 * (e1.sum() / missing), 0 * e1, 0 * e2)
+        shrunk = Plan(iterate.plan.matrix, extended.shrunk.u[:-1], extended.shrunk.v[:-1])
+        return self.problem.geometry.refill(shrunk, shortfall)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from potcore import METHODS, solve
-from tests.truth import REFERENCE_PROBLEMS, awkward, generated, highs, reference
+from tests.truth import REFERENCE_PROBLEMS, awkward, generated, highs, made, reference
 
 RUNS = [
     (name, variant)
@@ -29,8 +29,7 @@ def solved(seed):
 
 @pytest.fixture(scope="module", params=[*REFERENCE_PROBLEMS, 0.0, 0.7, 1.0])
 def case(request):
-    is_reference = request.param in REFERENCE_PROBLEMS
-    problem = reference(request.getfixturevalue("data_dir"), request.param) if is_reference else awkward(request.param)
+    problem = made(request.param) if request.param in REFERENCE_PROBLEMS else awkward(request.param)
     return problem, highs(problem)
 
 
@@ -59,6 +58,15 @@ def test_exact_agrees(case):
     check(result, optimum)
     assert result.status == "certified"
     assert result.cost == pytest.approx(optimum, abs=1e-9)
+
+
+@pytest.mark.parametrize("name", REFERENCE_PROBLEMS)
+def test_the_reference_problems_are_solved(data_dir, name):
+    problem = reference(data_dir, name)
+    for method in ("exact", "sinkhorn", "apdagd", "bregman"):
+        result = solve(problem, method)
+        check(result, highs(problem))
+        assert result.status == "certified"
 
 
 @pytest.mark.parametrize(("method", "variant"), RUNS)

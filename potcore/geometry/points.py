@@ -1,0 +1,177 @@
+"""The squared distances between two point sets, computed only where they are needed."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial.distance import cdist
+
+from potcore import limits
+from potcore.arrays import Array, Indices
+from potcore.geometry.base import Geometry, Gibbs, Shortfall, rows_of
+from potcore.geometry.groups import Groups, Merger, pair_off
+from potcore.geometry.matrix import Matrix
+from potcore.geometry.search import PointSet
+from potcore.plan import Plan
+
+#: Under a blur of gamma, points are merged in voxels whose side is this many times the root of gamma...
+VOXEL_SIDE = 1.5
+#: ...unless that would leave more than this share of them.
+WORTH_MERGING = 0.85
+#: The depth of a truncated kernel. With voxels of that side, a row has some tens of entries.
+DEPTH = 12.0
+#: A row of a kernel is cut to this many entries, or to its share of KERNEL_ENTRIES if that is more.
+ROW_ENTRIES, KERNEL_ENTRIES = 128, 16_000_000
+#: Of targets that tie for a source's minimum to within rounding, so many are compared exactly.
+TIES = 16
+
+
+class Points(Geometry):
+    """`cost[i, j] = |x[i] - y[j]|^2`, for the sources x and the targets y."""
+
+    is_implicit = True
+
+    def __init__(self, sources: PointSet, targets: PointSet) -> None:
+        self.sources, self.targets = sources, targets
+        self.x, self.y = sources.points, targets.points
+        self.shape = (len(self.x), len(self.y))
+
+    @classmethod
+    def of(cls, x: Array, y: Array) -> "Points":
+        return cls(PointSet(x), PointSet(y))
+
+    @property
+    def _axes(self) -> tuple[Array, Array]:
+        return self.sources.axes, self.targets.axes
+
+    @cached_property
+    def _matrix(self) -> Matrix:
+        limits.check_cells(
+            self.shape,
+            "The cost matrix of these points",
+            "use exact, sinkhorn, sinkhorn-infeasible, bregman or the tuned apdagd, which need none",
+        )
+        values = cdist(self.x, self.y, "sqeuclidean")
+        values.flags.writeable = False
+        return Matrix(values)
+
+    def extent(self) -> tuple[float, float]:
+        x, y = self._axes
+        spans = np.maximum(x.max(axis=1) - y.min(axis=1), y.max(axis=1) - x.min(axis=1))
+        return 0.0, float(spans @ spans)
+
+    def dense(self) -> Array:
+        return self._matrix.values
+
+    def at(self, rows: Indices, columns: Indices) -> Array:
+        costs = np.zeros(len(rows))
+        for x, y in zip(*self._axes, strict=True):
+            offsets = x.take(rows)
+            offsets -= y.take(columns)
+            costs += np.square(offsets, out=offsets)
+        return costs
+
+    def take(self, rows: Indices, columns: Indices) -> "Points":
+        return Points.of(self.x[rows], self.y[columns])
+
+    def rescaled(self, offset: float, unit: float) -> "Points":
+        origin, length = self.x[0], math.sqrt(unit)
+        return Points.of((self.x - origin) / length, (self.y - origin) / length)
+
+    def transposed(self) -> "Points":
+        return Points(self.targets, self.sources)
+
+    def row_minima(self, z: Array) -> Array:
+        return self._lowest(z, 0.0, TIES)[-1][self.sources.ranks]
+
+    def column_minima(self, y: Array) -> Array:
+        return self.transposed().row_minima(y)
+
+    def near(self, z: Array, reach: float, most: int | None = None) -> tuple[sparse.csr_array, Array]:
+        values, columns, counts, minima = self._lowest(z, reach, most)
+        values -= np.repeat(minima, counts)
+        return rows_of(values, columns, counts, self.shape)[self.sources.ranks], minima[self.sources.ranks]
+
+    def _lowest(self, z: Array, reach: float, most: int | None) -> tuple[Array, Indices, Indices, Array]:
+        """Values, columns, counts and minima of `cost + z` near each row's minimum, in the order of the search."""
+        columns, counts = self.sources.pairs(self.targets.axes, z - z.min(), reach, most)
+        values = self.at(np.repeat(self.sources.order, counts), columns) + z[columns]
+        return values, columns, counts, np.minimum.reduceat(values, counts.cumsum() - counts)
+
+    def kernel(self, z: Array, gamma: float, *, truncate: bool) -> Gibbs:
+        if not truncate:
+            return self._matrix.kernel(z, gamma, truncate=False)
+        return self.truncated_kernel(z, gamma, DEPTH, max(ROW_ENTRIES, KERNEL_ENTRIES // self.shape[0]))
+
+    def merged(self, r: Array, c: Array, blur: float) -> tuple["Points", Merger] | None:
+        """The weighted means of voxels. With no blur, only points that coincide are merged."""
+        side = VOXEL_SIDE * math.sqrt(blur)
+        x, y = self._axes
+        merger = Merger(Groups(_voxel_keys(x, side), r), Groups(_voxel_keys(y, side), c))
+        if len(merger.rows) + len(merger.columns) >= (WORTH_MERGING if blur else 1) * sum(self.shape):
+            return None
+        means = (
+            np.column_stack([groups.mean(axis) for axis in axes]) for groups, axes in zip(merger, (x, y), strict=True)
+        )
+        return Points.of(*means), merger
+
+    def toward(self, other: Geometry) -> "Points":
+        assert isinstance(other, Points)
+        return Points(self.sources, other.targets)
+
+    def price(self, plan: Plan) -> float:
+        return super().price(plan) if sparse.issparse(plan.matrix) else self._matrix.price(plan)
+
+    def refill(self, plan: Plan, shortfall: Shortfall) -> Plan:
+        """Match sources and targets that have room within the same voxel, in ever larger voxels.
+
+        The printed outer product would be dense, and would send the missing mass across the whole scene.
+        """
+        if not sparse.issparse(plan.matrix):
+            return self._matrix.refill(plan, shortfall)
+        m, missing = self.shape[0], shortfall.mass
+        axes = np.hstack(self._axes)
+        room = np.concatenate([shortfall.e1 + shortfall.p, shortfall.e2 + shortfall.q])
+        whole = 2 * float(np.ptp(axes, axis=1).max()) or 1.0
+        entries = plan.sparse().tocoo()
+        sample = slice(None, None, entries.nnz // 1000 + 1)
+        typical = entries.data[sample] @ self.at(entries.row[sample], entries.col[sample])
+        side = max(math.sqrt(typical / (entries.data[sample].sum() or 1.0)), 1e-6 * whole)
+        parts = [(entries.row, entries.col, entries.data)]
+        dust = 1e-15 * room.sum() + 1e-15 * missing
+        while missing > 0 and len(open_bins := np.flatnonzero(room > 0)):
+            voxels = Groups(_voxel_keys(axes[:, open_bins], side), room[open_bins])
+            bins, labels = open_bins[voxels.order], voxels.labels[voxels.order]
+            is_source = bins < m
+            sources, targets = bins[is_source], bins[~is_source]
+            i, j, masses = pair_off(room[sources], labels[is_source], room[targets], labels[~is_source])
+            rows, columns = sources[i], targets[j] - m
+            if masses.sum() > missing:  # There is a choice, so take the cheapest.
+                order = self.at(rows, columns).argsort()
+                rows, columns, masses = rows[order], columns[order], masses[order]
+                masses = np.clip(missing - (masses.cumsum() - masses), 0, masses)
+            parts.append((rows, columns, masses))
+            missing -= masses.sum()
+            room -= np.bincount(rows, masses, len(room)) + np.bincount(columns + m, masses, len(room))
+            if side >= whole or missing <= dust:
+                break
+            side *= 2
+        rows, columns, masses = map(np.concatenate, zip(*parts, strict=True))
+        used = masses > 0
+        return Plan.of(sparse.csr_array((masses[used], (rows[used], columns[used])), shape=self.shape))
+
+
+def _voxel_keys(axes: Array, side: float) -> np.ndarray:
+    """For points given as (d, n), keys that are equal within a voxel, or with a side of 0 for equal points."""
+    if side:
+        axes = np.floor((axes - axes.min(axis=1, keepdims=True)) / side)
+        sizes = axes.max(axis=1) + 1
+        if np.log2(sizes).sum() < 52:
+            return (sizes.cumprod() / sizes) @ axes
+    elif len(np.unique(axes[0])) == axes.shape[1]:  # The usual case, and quick to see.
+        return axes[0]
+    order = np.lexsort(axes)
+    keys = np.zeros(len(order), np.intp)
+    keys[order[1:]] = np.diff(axes[:, order], axis=1).any(axis=0).cumsum()
+    return keys
