@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from potcore.arrays import Array, finite_array, fraction
 from potcore.curve import MassCurve
-from potcore.curve import _knee as knee
+from potcore.curve import knee as knee
 from potcore.errors import InputError
 from potcore.problem import Problem
 from potcore.solvers import solve
