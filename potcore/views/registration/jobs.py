@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from potcore.registration import Registration, Settings, registration_steps, search_poses, sweep_alpha
-from potcore.registration.candidates import Candidates
+from potcore.registration import Candidates, Registration, Settings, registration_steps, search_poses, sweep_alpha
 from potcore.ui.cache import cached
 from potcore.ui.cloud import cloud_points
 from potcore.ui.jobs import TURN_SECONDS, Frame, Frames

@@ -65,7 +65,8 @@ def state_view(clouds: Clouds, state: Registration, title: str, *, tools: bool =
 
 
 def result_view(clouds: Clouds, state: Registration) -> Content:
-    title = f"{'The polished' if state.stages[-1].name == 'polish' else 'The transport loop’s'} pose at α = {state.alpha:.2f}"
+    stage = "the polish" if state.stages[-1].name == "polish" else "transport alone"
+    title = f"The pose by {stage} at α = {state.alpha:.2f}"
     if (surplus := _surplus(state)) > VISIBLE_EXCESS:
         title += f", but the plan moves {state.alpha + surplus:.2f}"
     if state.settings.scale:
