@@ -11,7 +11,7 @@ from typing import Any
 from potcore.errors import InputError
 from potcore.solvers import METHODS, VARIANTS
 
-_SOLVER_OPTIONS = ("method", "variant", "epsilon", "max_iter", "time_limit")
+_SOLVER_OPTIONS = ("method", "variant", "epsilon", "rtol", "max_iter", "time_limit")
 
 
 def add_solver_options(parser: ArgumentParser) -> None:
@@ -19,6 +19,7 @@ def add_solver_options(parser: ArgumentParser) -> None:
     parser.add_argument("--method", choices=list(METHODS), help="the algorithm")
     parser.add_argument("--variant", choices=VARIANTS, help="tuned (the default), or the paper's constants")
     parser.add_argument("--epsilon", type=float, help="the accuracy: how far above the optimum a plan may cost")
+    parser.add_argument("--rtol", type=float, help="the accuracy as a share of the optimum, such as 0.01")
     parser.add_argument("--max-iter", type=int, metavar="N", help="stop a solve after N iterations")
     parser.add_argument(
         "--time-limit", type=float, default=600, metavar="S", help="stop a solve after S seconds (default: 600)"

@@ -1,11 +1,12 @@
 """Several solvers on one problem, advanced side by side, and the panels that compare them."""
 
+import math
 import threading
 import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from potcore import InputError, Problem, Result, iterate, solve
+from potcore import Problem, Result, iterate, solve
 from potcore.io import encode_table
 from potcore.limits import Limit
 from potcore.plots.convergence import gap_figure, violation_figure
@@ -15,7 +16,7 @@ from potcore.solvers.entropic import EntropicSolver
 from potcore.ui.jobs import TURN_SECONDS, Frame
 from potcore.ui.panels import Content, table
 
-#: Beyond this many bins a side the network simplex takes seconds and cannot be stopped: the certified gap stands in.
+#: Beyond this many bins a side, finding the optimum would delay the race: the certified gap stands in.
 EXACT_BINS = Limit("POT_EXPLORER_MAX_EXACT_BINS", 1200)
 STRIDE = 1.25  # Each frame is this many times as far along as the last.
 NAMES_IN_A_ROW = 3  # A longer legend would take the room of the curves.
@@ -33,22 +34,20 @@ class Race:
         cancel: threading.Event | None = None,
         **options: Any,
     ) -> None:
-        """`options`, such as epsilon, go to `iterate`."""
+        """`options`, such as epsilon or rtol, go to `iterate`."""
         rows, columns = problem.shape
-        quick = rows * columns <= EXACT_BINS.value**2
-        if "exact" in methods and not quick:
-            raise InputError(
-                f"The exact method would take too long at {rows:,} × {columns:,} bins; choose another algorithm, "
-                "or use the command line."
-            )
         self._solvers = [
             iterate(problem, method, variant=variant, cancel=cancel, **options)
             for method in methods
             for variant in (variants if METHODS[method].has_variants else variants[:1])
         ]
-        self.exact = solve(problem, "exact") if quick else None
-        self.optimum = self.exact.cost if self.exact else None
+        self.exact = solve(problem, "exact", cancel=cancel) if rows * columns <= EXACT_BINS.value**2 else None
         self.results: list[Result] = []
+
+    @property
+    def optimum(self) -> float | None:
+        """A cost that a lower bound meets, if there is one yet."""
+        return next((result.cost for result in (self.exact, *self.results) if result and result.optimal), None)
 
     def __iter__(self) -> Iterator[list[Result]]:
         self.results = [next(solver) for solver in self._solvers]
@@ -68,10 +67,22 @@ class Race:
     def frame(self, **panels: Any) -> Frame:
         """The panels `gap`, `violation` and `verdict`, and any others given."""
         label = f"iteration {max(result.iterations for result in self.results):,}"
-        return Frame(comparison(self.results, self.optimum) | panels, label, result=self)
+        return Frame(
+            comparison(self.results, self.optimum) | panels, label, min(map(_progress, self.results)), result=self
+        )
 
     def history_csv(self) -> bytes:
         return history_csv(self.results, self.optimum)
+
+
+def _progress(result: Result) -> float:
+    """How far the certified gap has come from its first value to the accuracy, on a logarithmic scale."""
+    if result.status != "running":
+        return 1.0
+    gaps = [gap for record in result.history if 0 < (gap := record.cost - record.lower_bound) < math.inf]
+    if not gaps or not 0 < result.epsilon < gaps[0]:
+        return 0.0
+    return min(math.log(gaps[0] / min(gaps)) / math.log(gaps[0] / result.epsilon), 1.0)
 
 
 def comparison(results: Sequence[Result], optimum: float | None) -> dict[str, Any]:
@@ -88,7 +99,9 @@ def convergence_plots(results: Sequence[Result], optimum: float | Sequence[float
 def annealing_note(results: Sequence[Result]) -> str:
     tuned = [METHODS[result.method] for result in results if result.variant == "tuned"]
     anneals = any(method.has_variants and issubclass(method.solver, EntropicSolver) for method in tuned)
-    return "A tuned method lowers its blur, γ, in stages; its curves can jump up where a stage begins." * anneals
+    if not anneals:
+        return ""
+    return "A tuned method lowers its blur, γ, in stages; its curves can jump up where a stage begins."
 
 
 def verdict_table(results: Sequence[Result], optimum: float | None) -> Content:
@@ -103,19 +116,21 @@ def verdict_table(results: Sequence[Result], optimum: float | None) -> Content:
                 algorithm_name(result.method, result.variant),
                 f"{result.iterations:,}{'…' if result.status == 'running' else ''}",
                 f"{result.seconds * 1000:.0f} ms" if result.seconds < 1 else f"{result.seconds:.1f} s",
-                f"{result.cost:.4g}",
-                f"{gap:.1e}{share}",
+                f"{result.cost:.4g}" if math.isfinite(gap) else "no plan yet",
+                f"{gap:.1e}{share}" if math.isfinite(gap) else "",
                 f"{result.violation:.1e}",
                 result.verdict(optimum),
             ]
         )
-    unknown = "The exact optimum would take too long here, so the gap is measured from a proven lower bound."
+    notes = [annealing_note(results)]
+    if optimum is None:
+        notes.insert(0, "The optimum is not proven here, so the gap is measured from a proven lower bound.")
     return table(
         ["Algorithm", "Iterations", "Time", "Cost", "Gap (relative)", "Violation", "Verdict"],
         rows,
         lines=[algorithm_line(result.method, result.variant) for result in results],
         warn=[not result.feasible for result in results],
-        note=f"{unknown * (optimum is None)} {annealing_note(results)}".strip(),
+        note=" ".join(notes).strip(),
     )
 
 

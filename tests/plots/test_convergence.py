@@ -38,3 +38,20 @@ def test_a_feasible_plan_is_drawn_under_machine_zero_and_its_iterate_above():
 def test_every_method_has_a_color_of_its_own_even_a_new_one(monkeypatch):
     monkeypatch.setitem(METHODS, "new", dataclasses.replace(METHODS["sinkhorn"], name="new"))
     assert len({algorithm_line(method)["color"] for method in METHODS}) == len(METHODS)
+
+
+def test_the_moving_curves_get_most_of_the_violation_plot_at_their_true_heights():
+    result = list(iterate(PROBLEM, "apdagd"))[-1]
+    figure = violation_figure([result])
+    bottom, top = figure["layout"]["yaxis"]["range"]
+    drawn = figure["data"][0]["y"]
+    assert list(drawn) == [record.residual for record in result.history]
+    assert np.ptp(np.log10(drawn)) > 0.45 * (top - bottom)
+    assert bottom < np.log10(figure["data"][1]["y"]).min()
+
+
+def test_a_relative_accuracy_is_drawn_in_percent():
+    result = solve(PROBLEM, "sinkhorn", rtol=0.02)
+    figure = gap_figure([result], result.cost / 1.02)
+    assert figure["data"][0]["y"][-1] == pytest.approx(figure["layout"]["shapes"][0]["y0"])
+    assert "1%" in figure["layout"]["yaxis"]["ticktext"]

@@ -1,11 +1,16 @@
 import csv
 import io
+import re
 
+import numpy as np
 import pytest
 
-from potcore import InputError, solve
+from potcore import Problem, solve
 from potcore.samples.problems import mixtures
+from potcore.ui import race as races
 from potcore.ui.race import Race
+from potcore.ui.wire import encode
+from tests.truth import highs
 
 PROBLEM = mixtures(bins=20)
 
@@ -39,5 +44,34 @@ def test_a_large_problem_gets_the_certified_gap_and_says_so(monkeypatch):
     finish(race)
     panels = race.frame().panels
     assert "Certified" in panels["gap"]["layout"]["title"]["text"] and "lower bound" in panels["verdict"]["note"]
-    with pytest.raises(InputError, match="too long"):
-        Race(PROBLEM, ["exact"])
+    race = Race(PROBLEM, ["sinkhorn", "exact"], epsilon=0.1)
+    finish(race)
+    assert race.optimum == pytest.approx(highs(PROBLEM))
+
+
+def test_the_exact_solver_s_cost_is_not_the_optimum_unless_its_bound_meets_it(monkeypatch):
+    monkeypatch.setattr(races, "solve", lambda problem, method, cancel: solve(problem, "bregman", max_iter=1))
+    race = Race(PROBLEM, ["bregman"], max_iter=1)
+    finish(race)
+    assert race.optimum is None
+    assert "at most" in race.frame().panels["verdict"]["rows"][0][-1]
+
+
+@pytest.mark.parametrize("method", ["sinkhorn", "apdagd", "bregman", "exact"])
+@pytest.mark.parametrize(
+    "problem",
+    [
+        Problem([30, 45, 25], [20, 25, 10, 25], [[1, 4, 7, 1e16], [3, 2, 5, 8], [6, 3, 4, 5]], alpha=0.8),
+        Problem([1, 1], [1, 1], [[0, 1], [5, np.inf]], alpha=1),
+        Problem.from_points([[0.0], [1.0]], [[0.0], [1.0]], alpha=0.5),
+        Problem.from_points(*np.random.default_rng(0).random((2, 30, 3)), alpha=0.8),
+    ],
+    ids=["huge cost", "forbidden route", "zero optimum", "points"],
+)
+def test_every_frame_of_a_race_in_percent_can_be_shown(problem, method):
+    race = Race(problem, [method], rtol=0.01, max_iter=200)
+    for _ in race:
+        frame = race.frame()
+        assert 0 <= frame.progress <= 1
+        assert not re.search(r"\b(nan|inf)\b", encode(frame.panels))
+    assert ("1%" in frame.panels["gap"]["layout"]["title"]["text"]) == (race.optimum > 0)
