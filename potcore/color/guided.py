@@ -22,6 +22,7 @@ _IDENTITY = np.eye(3, dtype=np.float32)
 _WINDOW = 3  # cells a side, for each affine map
 _NOISE = (4.5 * _LEVEL) ** 2  # a window with less variance than this follows the linear map, and not the table
 _MOST_GAIN = 1.3  # on faint detail
+_FLAT = (2 * _LEVEL) ** 2  # a variance too small to stretch
 _CONTRAST = (45 * _LEVEL) ** 2  # the variance of a window at which its gain may be twice that: an edge hides grain
 
 # Lengths are shares of the picture's size. A step is the difference between neighbors at which diffusion fades.
@@ -88,10 +89,8 @@ class Guide:
         """`gains`, scaled down where they would stretch a window's detail by more than its contrast can hide."""
         before = np.maximum(np.trace(self._covariances) / 3, 0)
         after = np.maximum((gains * _product(self._covariances, gains)).sum(axis=(0, 1)) / 3, 0)
-        floor = (2 * _LEVEL) ** 2
-        return gains * np.minimum(
-            1, _MOST_GAIN * (1 + before / _CONTRAST) * np.sqrt((before + floor) / (after + floor))
-        )
+        stretch = np.sqrt((after + _FLAT) / (before + _FLAT))
+        return gains * np.minimum(1, _MOST_GAIN * (1 + before / _CONTRAST) / stretch)
 
 
 def _planes(pixels: Pixels) -> Array:

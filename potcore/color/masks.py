@@ -81,9 +81,8 @@ def draw_pixels(
     """The rows and columns of at most `most` pixels, each as likely as its weight, and the total of all weights."""
     height, width = picture.pixels.shape[:2]
     if mask is None and picture.opacity is None:
-        return *np.divmod(
-            random.choice(height * width, min(height * width, most), replace=False), width
-        ), height * width
+        count = height * width
+        return *np.divmod(random.choice(count, min(count, most), replace=False), width), count
 
     def survey(rows: slice) -> tuple[slice, float, bool]:
         weights = weights_at(picture, mask, rows)
@@ -109,9 +108,9 @@ def restore_outside(mask: Mask, recolored: Pixels, pixels: Pixels) -> None:
 
     def blend(rows: slice) -> None:
         weights, before, after = to_unit(mask[rows]), pixels[rows], recolored[rows]
-        np.copyto(after, before, where=(weights == 0)[..., None])
-        soft = (weights > 0) & (weights < 1)
-        share = weights[soft, None]
+        np.copyto(after, before, where=np.dstack([weights == 0] * 3))
+        soft = np.nonzero((weights > 0) & (weights < 1))
+        share = weights[soft][:, None]
         after[soft] = from_unit(share * to_unit(after[soft]) + (1 - share) * to_unit(before[soft]), pixels.dtype)
 
     map_rows(blend, mask.shape)

@@ -12,12 +12,14 @@ from potcore.color import (
     DEFAULT_PALETTE_SIZE,
     PAPER_SETTINGS,
     RENDERINGS,
+    SHARES,
     SPACES,
     WEIGHTS,
     ColorTransfer,
     extract_palette,
     transfer_colors,
 )
+from potcore.color.masks import Mask, as_mask
 from potcore.commands.common import add_solver_options, check_outputs, progress, protect, solver_options
 from potcore.errors import InputError
 from potcore.io import IMAGE_EXTENSIONS, Picture, encode_image, encode_table, read_image, write_output
@@ -25,7 +27,7 @@ from potcore.io.export import IMAGE_OUTPUTS
 from potcore.solvers import Record
 
 _DEFAULTS = {"alpha": 1.0, "palette_size": DEFAULT_PALETTE_SIZE, "space": "rgb"}
-_COLOR_OPTIONS = ("alpha", "palette_size", "space", "weights", "rendering", "keep_lightness", "smoothing")
+_COLOR_OPTIONS = ("alpha", "share", "palette_size", "space", "weights", "rendering", "keep_lightness", "smoothing")
 _EXTRAS = ("cube", "html", "history")
 _OPAQUE_FORMATS = ("jpg", "jpeg", "bmp")
 
@@ -35,18 +37,30 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("target", type=Path, help="the image that gives the colors")
     parser.add_argument("-o", "--output", type=Path, required=True, help="the image to write, or the folder")
     parser.add_argument("--alpha", type=float, help="the share of the colors to move, from 0 to 1 (default: 1)")
+    parser.add_argument(
+        "--share",
+        choices=list(SHARES),
+        help="what alpha is a share of; target moves all of the source onto the best-fitting part of the target "
+        "(default: source)",
+    )
+    parser.add_argument("--source-mask", type=Path, metavar="IMAGE", help="white where the source is to be recolored")
+    parser.add_argument("--target-mask", type=Path, metavar="IMAGE", help="white where the target gives its colors")
     add_solver_options(parser)
     parser.add_argument("--palette-size", type=int, metavar="N", help=f"colors (default: {DEFAULT_PALETTE_SIZE})")
     parser.add_argument("--space", choices=list(SPACES), help="where colors are compared (default: rgb)")
     parser.add_argument("--weights", choices=list(WEIGHTS), help="the mass of each image (default: equal)")
-    parser.add_argument("--rendering", choices=list(RENDERINGS), help="palette is the paper's (default: smooth)")
+    parser.add_argument(
+        "--rendering",
+        choices=list(RENDERINGS),
+        help="guided removes tears and grain; palette is the paper's (default: smooth)",
+    )
     parser.add_argument("--keep-lightness", action=BooleanOptionalAction, help="change only hue and saturation")
     parser.add_argument("--smoothing", type=float, help="about 0.1 to 100 (default: chosen for each pair)")
     parser.add_argument("--paper", action="store_true", help="the paper's settings, where no option says otherwise")
     parser.add_argument(
         "--format", choices=list(IMAGE_OUTPUTS), help="for a folder (default: each source's own, or png)"
     )
-    parser.add_argument("--cube", type=Path, help="also write the lookup table to this .cube file")
+    parser.add_argument("--cube", type=Path, help="also write the lookup table alone, without masks or the guided step")
     parser.add_argument("--html", type=Path, help="also write a page with an alpha slider and the plots")
     parser.add_argument("--history", type=Path, metavar="CSV", help="also write the history of the run")
 
@@ -65,13 +79,16 @@ def _recolor_one(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     if args.cube and options.get("rendering") == "palette":
         raise InputError("The palette rendering has no lookup table; leave out --cube, or add --rendering smooth.")
     extras = {name: getattr(args, name) for name in _EXTRAS if getattr(args, name)}
-    check_outputs([args.source, args.target], [args.output, *extras.values()])
+    check_outputs([args.source, args.target, *_mask_files(args)], [args.output, *extras.values()])
     source, target = read_image(args.source), read_image(args.target)
     progress(f"recoloring {args.source.name}")
-    transfer = transfer_colors(source, target, **options)
+    masks = {"source_mask": _mask(args.source_mask, source), "target_mask": _mask(args.target_mask, target)}
+    transfer = transfer_colors(source, target, **masks, **options)
     summary = _save(transfer, source, args.output)
     if args.cube:
         write_output(args.cube, transfer.table.cube())
+        if args.source_mask or transfer.pair.rendering == "guided":
+            summary["notes"].append(f"{args.cube.name} is the lookup table alone, with no mask and no guided step.")
     if args.history:
         write_output(args.history, encode_table(Record._fields, transfer.result.history))
     if args.html:
@@ -93,9 +110,11 @@ def _recolor_folder(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
         if args.output.exists() and args.output.samefile(args.source):
             raise InputError(f"{args.output} is the folder of the sources; choose another for the results.")
         outputs = [args.output / name for name in _output_names(sources, args.format)]
-        protect([*sources, args.target], outputs)
+        protect([*sources, args.target, *_mask_files(args)], outputs)
         target = read_image(args.target)
-        palette = extract_palette(target, size=options["palette_size"], space=options["space"])
+        target_mask = _mask(args.target_mask, target)
+        palette = extract_palette(target, size=options["palette_size"], space=options["space"], mask=target_mask)
+        source_mask = args.source_mask and read_image(args.source_mask)
         transfer_colors(np.zeros((1, 1)), palette, **options)  # A bad option stops here, and not once for each file.
         args.output.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -106,13 +125,23 @@ def _recolor_folder(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
         progress(f"{number} of {len(sources)}: {path.name}")
         try:
             source = read_image(path)
-            images.append({"source": path} | _save(transfer_colors(source, palette, **options), source, output))
+            mask = source_mask and as_mask(source_mask, source, f"For {path.name}, the mask {args.source_mask.name}")
+            transfer = transfer_colors(source, palette, source_mask=mask, **options)
+            images.append({"source": path} | _save(transfer, source, output))
         except InputError as error:
             failures.append(str(error))
     if failures:
         raise InputError(f"{len(images)} of {len(sources)} images were written to {args.output}. {' '.join(failures)}")
     skipped = sorted(path.name for path in set(entries) - set(sources))
     return {"images": images, "skipped": skipped, "target_notes": target.notes}
+
+
+def _mask_files(args: Namespace) -> list[Path]:
+    return [path for path in (args.source_mask, args.target_mask) if path]
+
+
+def _mask(path: Path | None, picture: Picture) -> Mask | None:
+    return None if path is None else as_mask(read_image(path), picture, f"The mask {path.name}")
 
 
 def _format(path: Path) -> str:
@@ -140,5 +169,6 @@ def _save(transfer: ColorTransfer, source: Picture, output: Path) -> dict[str, A
     result = transfer.result
     fields = ("method", "variant", "epsilon", "status", "cost", "lower_bound", "violation", "iterations")
     height, width = transfer.pixels.shape[:2]
-    summary = {"output": output, "width": width, "height": height, "alpha": result.problem.alpha}
+    summary = {"output": output, "width": width, "height": height, "share": transfer.pair.share}
+    summary["alpha"] = transfer.pair.alpha_of(result.problem)
     return summary | {name: getattr(result, name) for name in fields} | {"verdict": result.verdict(), "notes": notes}
