@@ -1,10 +1,13 @@
 """The `pot-explorer` command."""
 
 import argparse
+import codecs
 import importlib
+import io
 import json
 import os
 import sys
+import unicodedata
 from collections.abc import Sequence
 from importlib.metadata import version
 from types import ModuleType
@@ -13,7 +16,9 @@ from typing import Any, NoReturn
 from potcore.commands.common import progress
 from potcore.errors import InputError
 
-COMMANDS = ("color", "register", "solve", "inspect", "experiments")
+COMMANDS = ("color", "register", "solve", "inspect", "experiments", "export")
+
+_SIGNS = {"≤": "<=", "≥": ">=", "≈": "~", "→": "->", "−": "-", "×": "x", "…": "...", "∞": "inf"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -24,6 +29,7 @@ class _Parser(argparse.ArgumentParser):
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, or start the app. Bad input gives one line on standard error and the exit code 2."""
     argv = list(sys.argv[1:] if argv is None else argv)
+    _tolerate_any_encoding()
     try:
         try:
             return _dispatch(argv)
@@ -41,6 +47,27 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
     except KeyboardInterrupt:
         return 130
+
+
+def _tolerate_any_encoding() -> None:
+    """Redirected output on Windows is in a code page with no Greek letters. They are spelled out, not fatal."""
+    codecs.register_error("pot-explorer-names", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="pot-explorer-names")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    name = unicodedata.name(character, "")
+    if character in _SIGNS:
+        spelled = _SIGNS[character]
+    elif name.startswith("GREEK SMALL LETTER "):
+        spelled = name.split()[-1].lower()
+    else:
+        spelled = character.encode("ascii", "backslashreplace").decode()
+    return spelled, error.start + 1
 
 
 def _dispatch(argv: list[str]) -> int:

@@ -33,6 +33,10 @@ def scripts() -> dict[str, Path]:
 
 
 @functools.cache
-def style() -> str:
+def style_sheets() -> dict[str, Path]:
     """Every style sheet, the kit's first. All of them apply on every page."""
-    return "\n".join(path.read_text(encoding="utf-8") for path in _find("*.css").values())
+    return _find("*.css")
+
+
+def style() -> str:
+    return "\n".join(path.read_text(encoding="utf-8") for path in style_sheets().values())

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import streamlit as st
 
 from potcore.ui.paths import STATIC
+from potcore.ui.recording import hand_over, is_recording
 from potcore.ui.wire import encode
 
 _LOADER = (STATIC / "loader.js").read_text(encoding="utf-8")
@@ -20,6 +21,9 @@ def mount(
     width: Literal["stretch", "content"] = "stretch",
 ) -> None:
     """Show static/<module>.js with `data`. What it sends reaches `on_event` before the rerun that this causes."""
+    if is_recording():
+        hand_over({"kind": "view", "module": module, "key": key, "data": data})
+        return
     widget = f"pot-{module}-{key}"
 
     def receive() -> None:

@@ -12,6 +12,7 @@ from potcore.ui.cache import current_visitor
 from potcore.ui.component import mount
 from potcore.ui.errands import Errand, errand_frames
 from potcore.ui.jobs import Frames, State
+from potcore.ui.recording import is_recording
 from potcore.ui.runs import Run, secret_token
 from potcore.ui.visitors import identify_visitor
 
@@ -62,6 +63,8 @@ def download(label: str, file_name: str, result: Any, build: Callable[[Any], byt
 
     A slow `build` may be a generator that yields frames of progress and returns the content.
     """
+    if is_recording():
+        return
     key = f"{label} {file_name}"
     offer = identify_visitor().hold(f"download {key}", Offer)
     offer.build = None if result is None else partial(build, result)

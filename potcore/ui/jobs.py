@@ -95,9 +95,9 @@ class Reel:
         self.count += 1
         self.size += self.frames[-1].size
         if self.size > FRAMES_MB.value * 1e6:
-            self._thin()
+            self.thin()
 
-    def _thin(self) -> None:
+    def thin(self) -> None:
         timeline = [frame for frame in self.frames if frame.alpha is None]
         states = [frame for frame in self.frames if frame.alpha is not None]
         kept = timeline[: len(timeline) % 2] + states[::2]

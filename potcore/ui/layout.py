@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from potcore.ui.downloads import download as download
 from potcore.ui.menu import PAGES
 from potcore.ui.paths import APP_ROOT
+from potcore.ui.recording import is_recording
 
 
 def page(name: str) -> st.Page:
@@ -38,7 +39,7 @@ def note(message: str) -> None:
 def _fold(label: str, draw: Callable[[], object]) -> None:
     """Draws only once it is unfolded, because the scripts that set code and formulas delay the first picture."""
     with (fold := st.expander(label, key=f"fold-{label}", on_change="rerun")):
-        if fold.open:
+        if fold.open or is_recording():
             draw()
 
 

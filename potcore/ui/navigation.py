@@ -10,6 +10,7 @@ import streamlit as st
 from potcore.errors import InputError
 from potcore.ui.assets import style
 from potcore.ui.component import mount
+from potcore.ui.export.pages import save_button
 from potcore.ui.jobs import UNEXPECTED
 from potcore.ui.layout import alert
 from potcore.ui.paths import APP_ROOT
@@ -34,6 +35,7 @@ def navigate(pages: Sequence[st.Page]) -> None:
     with visiting(chosen.url_path):
         try:
             chosen.run()
+            save_button(pages, chosen)
         except InputError as error:
             alert(str(error))
         except Exception:

@@ -11,7 +11,6 @@ import sys
 import time
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from pathlib import Path
 
 import streamlit as st
 from starlette.concurrency import run_in_threadpool
@@ -30,12 +29,11 @@ from potcore.ui.departures import DEPARTURES
 from potcore.ui.downloads import OFFERS
 from potcore.ui.jobs import FRAMES_MB, RUN_SECONDS, SCHEDULER, SOLVES, UNEXPECTED, State
 from potcore.ui.layout import alert
+from potcore.ui.paths import SHELL as SHELL
 from potcore.ui.paths import STATIC
 from potcore.ui.runs import RUNS
 from potcore.ui.uploads import ALL_UPLOADS_MB, UPLOADS
 from potcore.ui.wire import encode
-
-SHELL = Path(__file__).with_name("shell.py")
 
 _LONGEST_WAIT = 0.5  # Seconds. A browser has six connections to a host, so none may be held for long.
 _LONGEST_QUESTION = 200_000  # Bytes.

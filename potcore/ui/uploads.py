@@ -17,6 +17,7 @@ from potcore.ui import internals
 from potcore.ui.cache import CACHE, Private, cached
 from potcore.ui.errands import in_turn
 from potcore.ui.layout import alert, note, toolbar
+from potcore.ui.recording import hand_over
 from potcore.ui.url import set_parameter
 
 ALL_UPLOADS_MB = Limit("POT_EXPLORER_ALL_UPLOADS_MB", 2000)
@@ -104,6 +105,8 @@ def _upload_button(key: str, label: str, read: Callable[..., Any], extensions: S
         slot.received += 1
         internals.release_upload(file)
 
+    if slot.upload:
+        hand_over({"kind": "upload", "name": slot.upload.name})
     kinds = ", ".join(extension.upper() for extension in extensions)
     st.file_uploader(
         label,

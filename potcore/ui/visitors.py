@@ -4,6 +4,7 @@ import secrets
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Protocol, TypeVar
 
 import streamlit as st
@@ -23,15 +24,17 @@ H = TypeVar("H", bound=Holding)
 
 
 class Visitor:
-    def __init__(self) -> None:
-        self.name = secrets.token_hex(8)
+    def __init__(self, name: str | None = None) -> None:
+        """With a `name`, a stand-in: it has holdings of its own, and shares that visitor's part of the cache."""
+        self.name = secrets.token_hex(8) if name is None else name
         self.page = ""
         self.claimed: set[str] = set()
         self._session = internals.session_id()
         self._holdings: dict[str, Holding] = {}
         self._gone = False
         self._lock = threading.RLock()  # The tab can close during a rerun.
-        CACHE.welcome(self.name)
+        if name is None:
+            CACHE.welcome(self.name)
 
     def hold(self, name: str, make: Callable[[], H], serves: Callable[[H], bool] = lambda _: True) -> H:
         """What the visitor holds under `name`, if it still `serves`. Otherwise `make()` takes its place."""
@@ -61,6 +64,10 @@ class Visitor:
             self._holdings.pop(name).close()
 
 
+#: Who holds a page's runs while the page is recorded for an export.
+stand_in: ContextVar[Visitor | None] = ContextVar("stand_in", default=None)
+
+
 @st.cache_resource(scope="session", on_release=Visitor.leave, show_spinner=False)
 def _visitor() -> Visitor:
     return Visitor()
@@ -68,7 +75,7 @@ def _visitor() -> Visitor:
 
 def identify_visitor() -> Visitor:
     """Tell the cache whose script this thread runs. Callbacks and fragments run before or without the shell."""
-    visitor = _visitor()
+    visitor = stand_in.get() or _visitor()
     current_visitor.set(visitor.name)
     return visitor
 

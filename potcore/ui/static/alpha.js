@@ -1,12 +1,10 @@
 // The alpha control. Boards listen to `alphaEvents` for its key, and read `alphaControls`.
-import { element } from "./dom.js";
+import { element, nearest } from "./dom.js";
 
 export const alphaControls = new Map();
 export const alphaEvents = new EventTarget();
 
 const KEYBOARD_PAUSE = 250; // Milliseconds. Held arrow keys are one drag, not many solves.
-
-const tidy = (alpha) => Number(Math.min(1, Math.max(0, alpha)).toFixed(3));
 
 export default class Alpha {
   constructor(key) {
@@ -19,7 +17,11 @@ export default class Alpha {
     this.body = element("div", { className: "pot-alpha" }, this.label, this.output, this.auto, this.input);
     this.root = element("div", {}, this.body);
 
-    this.input.oninput = () => this.drag(this.input.valueAsNumber);
+    this.input.oninput = () => {
+      const value = this.input.valueAsNumber;
+      const byKey = this.delay > 0;
+      this.drag(this.stops && byKey ? this.beyond(value - this.value) : value);
+    };
     this.input.onkeydown = () => (this.delay = KEYBOARD_PAUSE);
     this.input.onpointerdown = () => (this.delay = 0);
     // A drag that ends where it began fires no change event.
@@ -27,7 +29,10 @@ export default class Alpha {
     this.auto.onclick = () => this.send("auto");
   }
 
-  update({ value, label, automatic }) {
+  // A saved page may give `stops`, the only values that it holds.
+  update({ value, label, automatic, stops }) {
+    this.stops = stops;
+    this.input.disabled = this.auto.disabled = stops?.length < 2;
     alphaControls.set(this.key, this);
     this.label.textContent = label;
     this.auto.hidden = automatic === null;
@@ -40,7 +45,7 @@ export default class Alpha {
   drag(value) {
     clearTimeout(this.timer);
     this.dragging = true;
-    this.show(value);
+    this.show(this.allowed(value));
   }
 
   release(delay) {
@@ -48,16 +53,26 @@ export default class Alpha {
     if (this.dragging) this.timer = setTimeout(() => this.set(this.value), delay);
   }
 
-  // To the next multiple of `change`, as a key does.
+  allowed(value) {
+    if (this.stops) return nearest(this.stops, value);
+    return Number(Math.min(1, Math.max(0, value)).toFixed(3));
+  }
+
+  // The next stop in the direction of `change`, or the next multiple of it.
+  beyond(change) {
+    if (!this.stops) return change * (Math.floor(Number((this.value / change).toFixed(6))) + 1);
+    const ahead = this.stops.filter((stop) => (stop - this.value) * change > 0);
+    return ahead.length ? nearest(ahead, this.value) : this.value;
+  }
+
   nudge(change) {
     if (this.value === null) return;
-    const steps = Math.floor(Number((this.value / change).toFixed(6))) + 1;
-    this.drag(tidy(steps * change));
+    this.drag(this.beyond(change));
     this.release(KEYBOARD_PAUSE);
   }
 
   set(value) {
-    value = tidy(value);
+    value = this.allowed(value);
     this.dragging = false;
     this.show(value);
     if (value !== this.committed) this.send(String(value));

@@ -24,14 +24,17 @@ const ARRAYS = {
   f8: Float64Array,
 };
 
+export function bytes(base64) {
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(base64);
+  const text = atob(base64);
+  const decoded = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) decoded[i] = text.charCodeAt(i);
+  return decoded;
+}
+
 // A NumPy array as Python sent it, flat.
 export function numbers(array) {
-  if (!array.bdata) return array.flat(Infinity);
-  if (Uint8Array.fromBase64) return new ARRAYS[array.dtype](Uint8Array.fromBase64(array.bdata).buffer);
-  const text = atob(array.bdata);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new ARRAYS[array.dtype](bytes.buffer);
+  return array.bdata ? new ARRAYS[array.dtype](bytes(array.bdata).buffer) : array.flat(Infinity);
 }
 
 export function nearest(items, value, of = (item) => item) {

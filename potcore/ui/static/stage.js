@@ -36,7 +36,7 @@ export default class Stage {
     this.panel = panel;
     this.refresh();
     this.board.root.focus({ preventScroll: true });
-    if (document.fullscreenEnabled && !document.fullscreenElement) {
+    if (document.fullscreenEnabled && navigator.userActivation?.isActive !== false && !document.fullscreenElement) {
       document.documentElement.requestFullscreen().catch(() => {}); // The view fills the window all the same.
     }
   }

@@ -1,0 +1,27 @@
+// Takes the place of the app's server.js, and answers from the file. Tokens are the names of its pieces.
+import { element, nearest } from "./dom.js";
+import { hasPiece, piece, pieceText } from "./pieces.js";
+
+export async function fetchFrames(token) {
+  return { status: { state: "done" }, frames: await piece(token) };
+}
+
+export async function actOnRun() {}
+
+// The recorded answer whose question is nearest.
+export async function fetchAnswer(token, question) {
+  const asked = [question].flat();
+  const alike = (await piece(token)).filter((reply) => [reply.question].flat().length === asked.length);
+  const distance = (reply) => Math.hypot(...[reply.question].flat().map((number, index) => number - asked[index]));
+  return alike.length && asked.every(Number.isFinite) ? nearest(alike, 0, distance) : null;
+}
+
+export const importScript = (name) => import(`pot/${name}`);
+
+// A single file holds Plotly. The pages of a site have it beside them.
+export async function fetchPlotly() {
+  if (hasPiece("plotly")) document.head.append(element("script", { text: await pieceText("plotly") }));
+  else await new Promise((onload) => document.head.append(element("script", { src: "plotly.min.js", onload, onerror: onload })));
+  if (window.Plotly) return window.Plotly;
+  throw Object.assign(new Error("The site's file plotly.min.js cannot be reached."), { name: "Unreachable" });
+}
