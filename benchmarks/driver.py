@@ -21,8 +21,12 @@ STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run")
 LOOPBACK = urllib.request.build_opener(urllib.request.ProxyHandler({}))  # Never through a proxy.
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "microsoft-edge")
-_FLAGS = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader", "--disable-background-networking"]
-_FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]  # A stray request is noted, and goes nowhere.
+_FLAGS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # A stray request is noted, and goes nowhere.
+]
 
 
 class NoBrowser(Exception):
@@ -110,13 +114,24 @@ class App:
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.faults.append(error.stack or error.message))
         self.page.on("request", lambda request: self._check_host(request.url))
+        self._saved: str | None = None
 
     def _check_host(self, url: str) -> None:
-        if url.startswith("http") and url.split("/")[2] != self.url.split("/")[2]:
+        if self._saved and url.partition("#")[0] != self._saved and not url.startswith("data:"):
+            self.faults.append(f"A request from a saved page: {url}")
+        elif url.startswith("http") and url.split("/")[2] != self.url.split("/")[2]:
             self.faults.append(f"A request to another host: {url}")
 
     def open(self, route: str = "") -> "App":
+        self._saved = None
         self.page.goto(route if route.startswith("http") else f"{self.url}/{route}")
+        return self
+
+    def open_saved(self, path: Path, fragment: str = "") -> "App":
+        """Open an exported page from disk. Any request that it makes is a fault."""
+        self.page.goto("about:blank")
+        self._saved = path.resolve().as_uri()
+        self.page.goto(self._saved + fragment)
         return self
 
     def go_to(self, title: str) -> None:
@@ -132,6 +147,8 @@ class App:
 
     def settle(self) -> None:
         """Wait until Streamlit has been idle for a moment."""
+        if self._saved:
+            return
         self.page.wait_for_function(
             """(since) => {
                 const idle = document.querySelector('[data-test-script-state="notRunning"]');

@@ -187,6 +187,12 @@ def test_uploads_are_kept_swapped_private_and_named_as_plain_text(app, new_app, 
     expect(words).to_have_text("my words / sample two")
     expect(app.page.get_by_label("Seed", exact=True)).to_have_value("3")
 
+    (tmp_path / "saved.html").write_bytes(app.download("Save this page"))
+    saved = new_app(kit.url).open_saved(tmp_path / "saved.html")
+    expect(saved.panel("files", "words")).to_have_text("my words / sample two")
+    expect(saved.page.get_by_text("data from uploaded files: **mine** & :smile:.txt.")).to_be_visible()
+    expect(saved.page.locator(".pot-fixed")).to_contain_text("Source **mine** & :smile:.txt")
+
     app.page.get_by_role("button", name="Swap").click()
     expect(words).to_have_text("sample two / my words")
     expect(new_app(kit.url).open(app.page.url).panel("files", "words")).to_have_text("sample two / sample one")
@@ -210,3 +216,110 @@ def test_clicks_reach_python_and_errors_are_one_plain_sentence(app):
     app.go_to("Broken")
     expect(app.page.get_by_role("alert")).to_contain_text("Something went wrong")
     assert "secret" not in app.page.content()
+
+
+PROBE = """export default class {
+    uses = ["factor"];
+    constructor(parent, { ask }) { Object.assign(this, { parent }); window.ask = ask; }
+    draw(content, { data }) { this.parent.textContent = `factor ${data.factor}`; }
+}"""
+
+
+def test_data_and_answers_reach_a_view_and_the_saved_lesson_holds_its_cases(app, tmp_path):
+    app.page.route("**/panels/probe.js", lambda route: route.fulfill(body=PROBE, content_type="text/javascript"))
+    words, probe = app.open("lesson?seed=4").panel("lesson", "words"), app.panel("lesson", "probe")
+    expect(probe).to_have_text("factor 1")
+    asked = []
+    app.page.on("request", lambda request: "/answers/" in request.url and asked.append(request.post_data))
+    app.page.evaluate("[2, 3, 4].forEach((question) => ask(question))")
+    expect(words).to_have_text("twice 4 is 8")
+    expect(probe).to_have_text("factor 4")
+    assert asked == ["2", "4"]
+    app.page.evaluate("ask(-1)")
+    expect(app.board("lesson").get_by_role("alert")).to_have_text("No negative numbers.")
+    app.page.keyboard.press("+")
+    expect(words).to_have_text("part one at 0.55")
+    expect(probe).to_have_text("factor 1")
+
+    (tmp_path / "lesson.html").write_bytes(app.download("Save this page"))
+    app.open_saved(tmp_path / "lesson.html")
+    expect(words).to_have_text("part one at 0.55")
+    expect(app.page.locator(".pot-fixed")).to_have_text("A saved page. Fixed settings: Seed 4")
+    app.page.get_by_text("In symbols").click()
+    app.drag_alpha(0.85, release=False)
+    expect(words).to_have_text("part one at 0.9")
+    app.page.mouse.move(0, app.page.get_by_role("slider").bounding_box()["y"] + 9)
+    expect(words).to_have_text("part one at 0.1")
+    app.page.mouse.up()
+    app.page.get_by_role("button", name="two").press("Enter")
+    expect(words).to_have_text("part two at 0.1")
+    app.page.get_by_role("slider").press("ArrowRight")
+    expect(words).to_have_text("part two at 0.5")
+    expect(app.page.locator("mfrac")).to_be_visible()
+    app.board("lesson").evaluate("root => root.board.actions('words').ask(7)")
+    expect(words).to_have_text("twice 10 is 20")
+
+
+def test_a_board_grows_goes_full_screen_obeys_keys_and_does_so_saved_in_a_frame(new_app, kit, tmp_path):
+    app = new_app(kit.url, width=1920, height=1080).open("race")
+    app.wait("main")
+    picture, press = app.panel("main", "picture"), app.page.keyboard.press
+    assert picture.bounding_box()["height"] > 650
+    app.board("main").get_by_role("button", name="Full screen").press("Enter")
+    assert app.board("main").bounding_box() == {"x": 0, "y": 0, "width": 1920, "height": 1080}
+    expect(app.page.get_by_role("button", name="History")).to_be_hidden()
+    timeline = app.page.get_by_role("slider", name="Timeline")
+    last = int(timeline.input_value())
+    press("ArrowLeft")
+    expect(timeline).to_have_value(str(last - 1))
+    press("Space")
+    expect(timeline).to_have_value(str(last))
+    press("ArrowUp")
+    expect(picture).to_contain_text("solved at 0.55")
+    expect(app.board("main").locator(".pot-alpha output")).to_have_text("0.55")  # Full screen outlasts the rerun.
+    gap = app.panel("main", "gap")
+    gap.get_by_role("button", name="Enlarge").press("Enter")
+    expect(picture).to_be_hidden()
+    until(app, lambda: gap.locator(".pot-plot").evaluate("({ layout }) => layout.template.layout.font.size") > 24)
+    press("Escape")
+    app.wait("main")
+    served = app.traces("main", "gap")
+
+    (tmp_path / "race.html").write_bytes(app.download("Save this page"))
+    app.open_saved(tmp_path / "race.html").panel("main", "gap").wait_for()
+    app.wait("main")
+    assert app.traces("main", "gap") == served
+    app.drag_alpha(0.2)
+    expect(picture).to_contain_text("ahead at 0.2")
+    expect(app.page.locator(".pot-frame-label").first).to_contain_text("of the run at α = 0.55")
+    press("j")
+    expect(picture).to_contain_text("solved at 0.55")
+    expect(app.page.locator(".pot-alpha output")).to_have_text("0.55")
+
+    slide = new_app(kit.url).page
+    frame = '<iframe sandbox="allow-scripts" src="race.html#present=main/picture" width="800" height="450"></iframe>'
+    (tmp_path / "slide.html").write_text(frame)
+    slide.goto((tmp_path / "slide.html").as_uri())
+    expect(slide.frame_locator("iframe").locator(".pot-chosen[data-drawn]")).to_contain_text("solved at 0.55")
+
+
+def test_a_route_that_cannot_be_reached_is_named_and_tried_again(app):
+    broken = {"static/mount.js", "runs/", "static/panels/text.js"}
+
+    def answer(route):
+        if any(f"/pot/{name}" in route.request.url for name in broken):
+            route.fulfill(status=404)
+        else:
+            route.continue_()
+
+    app.page.route("**/pot/**", answer)
+    app.open()
+    for name, words in [
+        ("static/mount.js", "route /behind/a-path/pot/static/ cannot be reached. Trying again."),
+        ("runs/", "route pot/runs cannot be reached (status 404). Trying again."),
+        ("static/panels/text.js", "route pot/static/panels/text.js cannot be reached. Trying again."),
+    ]:
+        expect(app.page.get_by_role("alert")).to_contain_text(words)
+        broken.remove(name)
+    expect(app.panel("files", "words")).to_have_text("sample one / sample two")
+    expect(app.page.get_by_role("alert")).to_have_count(0)

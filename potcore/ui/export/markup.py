@@ -87,9 +87,11 @@ class Markup:
                 cases = {float(alpha): number for alpha, number in item["cases"].items() if number is not None}
                 cases.setdefault(data["value"], self._number)
                 return {"data": data | {"stops": list(cases), "automatic": None}, "cases": list(cases.values())}
+        value = "automatic" if data["value"] is None else f"{data['value']:.3g}"
         if any(item.get("follows_alpha") and item["data"]["alphaKey"] == key for item in self._items):
+            self._fix("α for all that its slider does not change", value, folded)
             return {}
-        self._fix(data["label"], "automatic" if data["value"] is None else f"{data['value']:.3g}", folded)
+        self._fix(data["label"], value, folded)
         return {"data": data | {"stops": [data["value"]]}}
 
 

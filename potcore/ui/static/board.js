@@ -159,7 +159,8 @@ export default class Board {
       panel.root.classList.toggle("pot-outdated", !shown[name]);
     }
     this.axis.hidden = ![...this.panels.values()].some(({ content }) => content?.data?.some?.((t) => t.meta?.seconds));
-    this.player.refresh();
+    const strayed = this.preview && typeof this.playedAlpha === "number" && this.preview.alpha !== this.playedAlpha;
+    this.player.refresh(strayed && `of the run at α = ${Number(this.playedAlpha.toFixed(3))}`);
     this.report();
   }
 

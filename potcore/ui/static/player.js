@@ -73,12 +73,12 @@ export default class Player {
   }
 
   // Show the position, and go on while there are frames ahead. Slow drawing skips frames; it does not slow the run.
-  refresh() {
+  refresh(remark) {
     if (this.moving) setIcon(this.toggle, "pause", "Pause", "K");
     else setIcon(this.toggle, "play", "Play", "K");
     this.timeline.max = this.last;
     this.timeline.value = this.index;
-    this.label.textContent = this.timeline.ariaValueText = this.frame?.label ?? "";
+    this.label.textContent = this.timeline.ariaValueText = [this.frame?.label, remark].filter(Boolean).join(", ");
     if (this.timer || !this.playing || this.index >= this.last) return;
     const rate = Number(this.speed.value) * this.pace * Math.max(1, this.last / MOST_FRAMES);
     const since = performance.now();

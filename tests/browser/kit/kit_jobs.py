@@ -58,6 +58,12 @@ def counting(cancel):
         yield Frame({"count": text(str(number))})
 
 
+def doubled(question):
+    if question < 0:
+        raise InputError("No negative numbers.")
+    return {"words": text(f"twice {question} is {2 * question}"), "factor": question}
+
+
 def failing(cancel):
     yield Frame({"words": text("begun")})
     raise InputError("<b>This</b> is **bad** input.")

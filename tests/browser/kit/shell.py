@@ -2,11 +2,14 @@ import kit_jobs
 import streamlit as st
 
 from potcore.ui.alpha import alpha_control
+from potcore.ui.answers import responder
 from potcore.ui.board import board
 from potcore.ui.controls import epsilon_control, methods_control, seed_control, variant_control
-from potcore.ui.layout import download, header, toolbar
+from potcore.ui.layout import download, folded, formula, header, toolbar
 from potcore.ui.navigation import navigate
+from potcore.ui.panels import text
 from potcore.ui.race import Race
+from potcore.ui.recording import is_recording, offer, offer_alphas
 from potcore.ui.runs import start
 from potcore.ui.uploads import input_pair
 
@@ -53,6 +56,21 @@ def clicks():
     board("failing", ["words"], heights=[40], follow=[start("failing", kit_jobs.failing)])
 
 
+def lesson():
+    header("Lesson", "Parts, alphas, formulas and answers.")
+    part = st.radio("Part", ["one", "two"], key="part", bind="query-params")
+    offer("Part", {"one": {"part": None}, "two": {"part": "two"}}, part)
+    seed_control()
+    alpha = alpha_control(0.5)
+    offer_alphas([0.1, 0.5, 0.9])
+    content = {"words": text(f"part {part} at {alpha}"), "factor": 1}
+    if not is_recording():
+        content["probe"] = {"kind": "probe"}  # The test serves this kind's script.
+    answer = responder("double", kit_jobs.doubled, recorded=[1, 10])
+    board("lesson", ["words probe"], content, heights=[40], answer=answer)
+    folded("In symbols", formula(r"\frac{a}{b}"))
+
+
 def queue():
     board("hog", ["nothing"], heights=[40], follow=[start("hog", kit_jobs.hog)])
     board("counting", ["count"], heights=[40], follow=[start("counting", kit_jobs.counting, budget=1 / 600)])
@@ -62,4 +80,4 @@ def broken():
     raise RuntimeError("a secret of the server")
 
 
-navigate([st.Page(page, title=page.__name__.title()) for page in (files, race, endless, clicks, queue, broken)])
+navigate([st.Page(page, title=page.__name__.title()) for page in (files, race, endless, clicks, lesson, queue, broken)])
