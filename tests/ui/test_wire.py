@@ -26,3 +26,11 @@ def test_arrays_keep_their_differences(array):
 
 def test_numbers_that_json_lacks_become_gaps():
     assert encode({"y": (np.float32("inf"), float("nan"), np.int64(2))}) == '{"y":[null,null,2]}'
+
+
+@pytest.mark.parametrize("dtype", ["i1", "u1", "i2", "u2", ">u2"])
+def test_small_integers_keep_their_size(dtype):
+    array = np.array([np.iinfo(dtype).min, np.iinfo(dtype).max] * 5, dtype)
+    packed = json.loads(encode(array))
+    assert packed["dtype"] == dtype[-2:]
+    assert np.frombuffer(base64.b64decode(packed["bdata"]), "<" + packed["dtype"]).tolist() == array.tolist()
