@@ -178,6 +178,12 @@ class App:
         if state == "done":
             self.settle()
 
+    def wait_for_all(self) -> None:
+        """`wait` for every board of the page."""
+        self.page.locator(".pot-board").first.wait_for()
+        for key in self.page.locator(".pot-board").evaluate_all("roots => roots.map((root) => root.dataset.board)"):
+            self.wait(key)
+
     def traces(self, board: str, panel: str) -> list[dict[str, Any]]:
         """The name and the x, y and z of each trace, as drawn."""
         return (
