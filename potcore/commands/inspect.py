@@ -3,10 +3,13 @@
 import argparse
 from typing import Any
 
+import numpy as np
+
+from potcore.arrays import Array
 from potcore.io import read_cloud, read_cost, read_image, read_marginal, read_problem
 from potcore.io.columns import SingleColumnError
 from potcore.io.formats import IMAGE_FORMATS
-from potcore.io.npy import Archive
+from potcore.io.matlab import ARCHIVE_FORMATS, open_archive
 from potcore.io.source import opened
 
 Summary = dict[str, Any]
@@ -25,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> Summary:
     with opened(args.file, None) as (data, format):
-        is_problem = format == "NPZ" and {"r", "c"} <= Archive(data).members.keys()
+        is_problem = format in ARCHIVE_FORMATS and {"r", "c"} <= open_archive(data, format).members.keys()
     kind = args.kind or ("image" if format in IMAGE_FORMATS else "problem" if is_problem else "cloud")
     try:
         details = _KINDS[kind](data, args)
@@ -58,33 +61,46 @@ def _cloud(data: bytes, args: argparse.Namespace) -> Summary:
         "min": cloud.points.min(axis=0).tolist(),
         "max": cloud.points.max(axis=0).tolist(),
         "colors": cloud.colors is not None,
+        "normals": cloud.normals is not None,
+        "fields": list(cloud.fields),
         "faces": 0 if cloud.faces is None else len(cloud.faces),
         "notes": list(cloud.notes),
     }
 
 
+def _allowed(cost: Array) -> tuple[Array, Summary]:
+    """The finite values, or a 0 if there are none, and the count of the others."""
+    finite = cost[np.isfinite(cost)]
+    forbidden = {"forbidden": cost.size - finite.size} if finite.size < cost.size else {}
+    return finite if finite.size else np.zeros(1), forbidden
+
+
 def _numbers(data: bytes, args: argparse.Namespace) -> Summary:
     table = (read_cost if args.kind == "cost" else read_marginal)(data, name=args.file)
+    finite, forbidden = _allowed(table.values)
     return {
         "shape": list(table.values.shape),
-        "min": float(table.values.min()),
-        "max": float(table.values.max()),
-        "total": float(table.values.sum()),
+        "min": float(finite.min()),
+        "max": float(finite.max()),
+        "total": float(finite.sum()),
+        **forbidden,
         "notes": list(table.notes),
     }
 
 
 def _problem(data: bytes, args: argparse.Namespace) -> Summary:
     with opened(data, args.file) as (_, format):
-        has_amount = format == "NPZ" and Archive(data).find("mass", "alpha")
-    problem = read_problem(data, name=args.file, alpha=None if has_amount else 1.0)
+        has_amount = format in ARCHIVE_FORMATS and open_archive(data, format).find("mass", "alpha")
+    problem = read_problem(data, name=args.file, alpha=None if has_amount else 0.0)
+    finite, forbidden = _allowed(problem.cost)
     return {
         "shape": list(problem.shape),
         "source_total": float(problem.r.sum()),
         "target_total": float(problem.c.sum()),
         **({"mass": problem.mass, "alpha": problem.alpha} if has_amount else {}),
-        "min_cost": float(problem.cost.min()),
-        "max_cost": float(problem.cost.max()),
+        "min_cost": float(finite.min()),
+        "max_cost": float(finite.max()),
+        **forbidden,
         "notes": [] if has_amount else ["It holds neither mass nor alpha; give one of them when solving."],
     }
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from potcore.errors import InputError
-from potcore.limits import BINS, MEGAPIXELS, POINTS, Limit
+from potcore.limits import BINS, MEGAPIXELS, POINTS, Limit, max_cells
 
 MEGABYTE = 2**20
 VALUES_PER_POINT = 8  # With the most points allowed, a cloud may have this many columns; with fewer, more.
@@ -36,6 +36,17 @@ def check_pixels(width: int, height: int) -> None:
         raise InputError(f"it has {width} x {height} pixels; choose an image with at least one.")
 
 
+def check_packed_pixels(width: int, height: int, most: float) -> None:
+    """Also refuses more than the `most` pixels that a file of this length can hold."""
+    check_pixels(width, height)
+    if width * height > max(10**6, most):
+        raise too_few_pixels(width, height)
+
+
+def too_few_pixels(width: int, height: int) -> InputError:
+    return truncated(f"{width:,} x {height:,} pixels", "fewer")
+
+
 def check_points(rows: int, columns: int = 3) -> None:
     if rows < 0:
         raise ValueError(f"a count of {rows}")
@@ -47,7 +58,7 @@ def check_points(rows: int, columns: int = 3) -> None:
 
 def check_cells(rows: int, columns: int, *, room: int = LABEL_ROOM) -> None:
     """The limit on a cost counts cells, so a long and narrow one passes."""
-    if max(rows - room, 1) * max(columns - room, 1) > BINS.value**2:
+    if max(rows - room, 1) * max(columns - room, 1) > max_cells():
         side = math.sqrt(rows * columns)
         raise too_large(f"it has at least {rows:,} x {columns:,} cells, as many as {side:,.0f} bins a side", BINS)
 

@@ -1,56 +1,41 @@
 """Image files to their stored samples. Pillow does most; other libraries step in where it would drop to 8 bits."""
 
-import contextlib
 import importlib
 import io
 import math
+import re
 import struct
-import zlib
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from potcore.errors import InputError
-from potcore.io.bounds import check_length, check_pixels, too_large, truncated
+from potcore.io.bounds import check_packed_pixels, check_pixels, too_few_pixels, too_large
+from potcore.io.jxl import decode_jxl, holds_jpeg, restored_jpeg
+from potcore.io.metadata import FIRST_FRAME, Decoded, boxes, unmultiplied
+from potcore.io.png import decode_png
+from potcore.io.spaces import coded_space
+from potcore.io.tiff import decode_raw, decode_tiff, full_image_first, is_camera_raw
 from potcore.limits import MEGAPIXELS
 
-_ORIENTATION, _ICC_PROFILE = 274, 34675  # TIFF and EXIF tags.
-_FIRST_FRAME = "Only the first frame was read."
-_PNG_END = b"\0\0\0\0IEND\xaeB`\x82"
 _PLUGINS = {"JPEG": "Jpeg", "WebP": "WebP", "TIFF": "Tiff", "BMP": "Bmp", "GIF": "Gif", "AVIF": "Avif"}
 # No valid file packs more pixels into a byte. The decoders of JPEG and GIF would fill what is missing without a word.
-_MOST_PIXELS_PER_BYTE = {"JPEG": 512, "GIF": 4096, "PNG": 8 * 1032, "BMP": 4096}
-_TIFF_COMPRESSIONS = (1, 5, 8, 32946, 32773, 34925, 50000)  # None, LZW, Deflate twice, PackBits, LZMA, Zstandard.
-
-
-@dataclass
-class Decoded:
-    samples: NDArray  # (H, W, channels), uint8 or uint16: gray, RGB or CMYK, and then opacity if there is any.
-    has_opacity: bool
-    profile: bytes | None = None
-    orientation: int = 1
-    notes: list[str] = field(default_factory=list)
-    color_codes: tuple[int, ...] | None = None  # Of the primaries and the transfer function, by ITU-T H.273.
+_MOST_PIXELS_A_BYTE = {"JPEG": 512, "GIF": 4096, "BMP": 4096}
+_JPEG_END, _JPEG_SCAN = b"\xff\xd9", b"\xff\xda"
+_JPEG_FILLER = bytes(range(170, 0, -1))  # Unlike the zeros that libjpeg makes up, and without a marker.
+_JPEG_MARKER = re.compile(rb"\xff[^\0\xd0-\xd7\xff]")  # But for those that restart a scan.
 
 
 def decode_image(data: bytes, format: str) -> Decoded:
-    own_decoder = {"PNG": _png, "HEIC": _heic, "TIFF": _tiff}.get(format)
-    decoded = (own_decoder(data) if own_decoder else None) or _pillow(data, format)
-    if format in ("AVIF", "HEIC") and (at := data.find(b"colrnclx", 0, 2**16)) > 0:
-        decoded.color_codes = struct.unpack_from(">HH", data, at + 8)
-    return decoded
-
-
-def _check_size(width: int, height: int, data: bytes, format: str) -> None:
-    check_pixels(width, height)
-    if width * height > max(10**6, len(data) * _MOST_PIXELS_PER_BYTE.get(format, math.inf)):
-        raise _too_few_pixels(width, height)
-
-
-def _too_few_pixels(width: int, height: int) -> InputError:
-    return truncated(f"{width:,} x {height:,} pixels", "fewer")
+    own_decoders = {
+        "PNG": decode_png,
+        "JPEG": _jpeg,
+        "JPEG XL": _jpeg_xl,
+        "TIFF": _tiff,
+        "AVIF": _avif,
+        "HEIC": _heic,
+        "camera raw": decode_raw,
+    }
+    return own_decoders[format](data) if format in own_decoders else _pillow(data, format)
 
 
 def _open(data: bytes, format: str) -> Any:
@@ -63,9 +48,11 @@ def _open(data: bytes, format: str) -> Any:
     if format == "WebP" and data[12:16] == b"VP8X":  # Opening it allocates the canvas.
         check_pixels(1 + int.from_bytes(data[24:27], "little"), 1 + int.from_bytes(data[27:30], "little"))
     try:
-        return getattr(plugin, f"{_PLUGINS[format]}ImageFile")(io.BytesIO(data))
+        image = getattr(plugin, f"{_PLUGINS[format]}ImageFile")(io.BytesIO(data))
     except Image.DecompressionBombError:
         raise too_large("it has too many megapixels", MEGAPIXELS) from None
+    check_packed_pixels(image.width, image.height, len(data) * _MOST_PIXELS_A_BYTE.get(format, math.inf))
+    return image
 
 
 def _is_animated(image: Any) -> bool:
@@ -75,68 +62,84 @@ def _is_animated(image: Any) -> bool:
         return True
 
 
-def _orientation(image: Any) -> int:
-    try:
-        return int(image.getexif().get(_ORIENTATION, 1))
-    except Exception:  # Nor does damaged metadata; viewers show such an image as stored.
-        return 1
-
-
 def _pillow(data: bytes, format: str) -> Decoded:
     with _open(data, format) as image:
-        _check_size(image.width, image.height, data, format)
-        image.load()  # This turns a TIFF upright and removes its orientation tag.
+        image.load()  # This turns a TIFF upright.
         has_opacity = image.has_transparency_data
-        colors = {"CMYK": "CMYK", "1": "L", "L": "L", "LA": "L"}.get(image.mode, "RGB")
-        mode = colors + "A" * has_opacity
+        mode = {"CMYK": "CMYK", "1": "L", "L": "L", "LA": "L"}.get(image.mode, "RGB")
+        if has_opacity:
+            mode += "A"
         samples = np.atleast_3d(np.array(image if image.mode == mode else image.convert(mode)))
-        if format == "JPEG" and samples[-1, -1, 0] in (127, 128) and _jpeg_ends_early(data):
-            raise _too_few_pixels(*image.size)
-        profile = None if image.mode == "LAB" else image.info.get("icc_profile")
-        decoded = Decoded(samples, has_opacity, profile, _orientation(image))
-        decoded.notes += [_FIRST_FRAME] * (format != "JPEG" and _is_animated(image))
+        decoded = Decoded(samples, has_opacity, None if image.mode == "LAB" else image.info.get("icc_profile"))
+        exif = data if format == "TIFF" else image.info.get("exif")
+        decoded.take_tags(exif, image.info.get("xmp"), is_upright=format == "TIFF")
+        if format != "JPEG" and _is_animated(image):
+            decoded.notes.append(FIRST_FRAME)
         return decoded
 
 
-def _jpeg_ends_early(data: bytes) -> bool:
-    """libjpeg fills missing pixels with mid-gray. It has done so if bytes put before the end marker change them."""
+def _jpeg(data: bytes) -> Decoded:
     with _open(data, "JPEG") as image:
-        end = data.find(b"\xff\xd9", image.fp.tell())
-        with _open(data[:end] + bytes(range(255)) + data[end:], "JPEG") as extended:
-            for each in (image, extended):
-                each.draft(None, (1, 1))
-            return bool(image.tobytes() != extended.tobytes())
+        end = _end_of_scans(data, image)
+    has_marker = data.startswith(_JPEG_END, end)
+    if not has_marker:
+        data = data[:end] + _JPEG_END
+    decoded = _pillow(data, "JPEG")
+    ends_gray = decoded.samples[-1, -1, 0] in (127, 128)  # libjpeg fills missing pixels with mid-gray.
+    if (ends_gray or not has_marker) and _needs_more_bytes(data, end, thoroughly=not has_marker):
+        raise too_few_pixels(*image.size)
+    if not has_marker:
+        decoded.notes.append("The JPEG lacks its end marker, but all its pixels were there.")
+    return decoded
 
 
-def _png(data: bytes) -> Decoded:
-    """libpng keeps 16 bits, and notices when the pixels end early. It is not given the text, which may be huge."""
-    import imagecodecs
-    from PIL import Image
+def _end_of_scans(data: bytes, image: Any) -> int:
+    """Where the end marker is, or where it belongs: after the scan that brings the last bit of every coefficient."""
+    is_progressive = image.info.get("progressive")
+    missing = {(component[0], index) for component in image.layer for index in range(64)}
+    marker = _JPEG_MARKER.search(data, data.rfind(_JPEG_SCAN, 0, image.fp.tell()))
+    while marker and marker[0] != _JPEG_END and missing:
+        end = marker.end() + int.from_bytes(data[marker.end() : marker.end() + 2])
+        if marker[0] == _JPEG_SCAN:
+            *components, first, last, bits = data[marker.end() + 3 : end]
+            if not is_progressive:
+                first, last, bits = 0, 63, 0
+            if bits % 16 == 0:
+                missing -= {(component, index) for component in components[::2] for index in range(first, last + 1)}
+        marker = _JPEG_MARKER.search(data, end)
+    if marker is None and missing:
+        raise too_few_pixels(*image.size)
+    return marker.start() if marker else len(data)
 
-    width, height = struct.unpack_from(">II", data, 16)
-    _check_size(width, height, data, "PNG")
-    essential, others, start = [data[:8]], {}, 8
-    while start + 8 <= len(data) and b"IEND" not in others:
-        length, kind = struct.unpack_from(">I4s", data, start)
-        if not kind.isalpha():
-            break
-        if kind in (b"IHDR", b"PLTE", b"tRNS", b"IDAT"):
-            check_length(length + 12, len(data) - start, "a chunk of pixels")
-            essential.append(data[start : start + length + 12])
-        else:
-            others[kind] = data[start + 8 : start + 8 + length]
-        start += length + 12
-    samples = np.atleast_3d(imagecodecs.png_decode(b"".join([*essential, _PNG_END])))
-    carrier = Image.new("L", (1, 1))
-    carrier.info["exif"] = others.get(b"eXIf", b"")
-    orientation = _orientation(carrier)
-    decoded = Decoded(samples, samples.shape[2] in (2, 4), None, orientation, [_FIRST_FRAME] * (b"acTL" in others))
-    if b"iCCP" in others:
-        decoded.profile = others[b"iCCP"]  # Stays, to be reported as damaged, if it does not unpack.
-        with contextlib.suppress(zlib.error):
-            decoded.profile = zlib.decompressobj().decompress(decoded.profile.partition(b"\0")[2][1:], 2**23)
-    if b"cICP" in others:
-        decoded.color_codes = struct.unpack_from("BB", others[b"cICP"])
+
+def _needs_more_bytes(data: bytes, end: int, *, thoroughly: bool) -> bool:
+    """The pixels end early if bytes put before the end marker change them."""
+    with _open(data, "JPEG") as image, _open(data[:end] + _JPEG_FILLER + data[end:], "JPEG") as extended:
+        if not thoroughly:
+            image.draft(None, (1, 1))
+            extended.draft(None, (1, 1))
+        return bool(image.tobytes() != extended.tobytes())
+
+
+def _jpeg_xl(data: bytes) -> Decoded:
+    return _jpeg(restored_jpeg(data)) if holds_jpeg(data) else decode_jxl(data)
+
+
+def _tiff(data: bytes) -> Decoded:
+    if is_camera_raw(data):
+        return decode_raw(data)
+    data, notes = full_image_first(data)
+    decoded = decode_tiff(data) or _pillow(data, "TIFF")
+    decoded.notes += notes
+    return decoded
+
+
+def _avif(data: bytes) -> Decoded:
+    """Neither Pillow nor imagecodecs tells the color codes, and pillow-heif does not open AVIF."""
+    decoded = _pillow(data, "AVIF")
+    colors = boxes(memoryview(data), b"meta", b"iprp", b"ipco", b"colr")
+    if codes := next((box for box in colors if box[:4] == b"nclx"), None):
+        decoded.space = coded_space(*struct.unpack_from(">HH", codes, 4))
     return decoded
 
 
@@ -147,65 +150,10 @@ def _heic(data: bytes) -> Decoded:
     check_pixels(*file.size)
     samples = np.atleast_3d(np.array(file))  # libheif has applied the container's rotation and mirroring.
     if file.premultiplied_alpha:
-        samples = _unmultiplied(samples)
-    notes = ["Only the main image was read."] if len(file) > 1 else []
-    return Decoded(samples, file.has_alpha, file.info.get("icc_profile"), notes=notes)
-
-
-def _tiff(data: bytes) -> Decoded | None:
-    """The first page, or None for the kinds left to Pillow: palette, Lab, JPEG and fax."""
-    import tifffile
-
-    with tifffile.TiffFile(io.BytesIO(data), is_ome=False, is_lsm=False, is_ndpi=False, is_scanimage=False) as file:
-        page = file.pages.first
-        check_pixels(page.imagewidth, page.imagelength)
-        check_pixels(page.tilewidth or 1, page.tilelength or 1)
-        ends = [offset + count for offset, count in zip(page.dataoffsets, page.databytecounts, strict=False)]
-        check_length(max(ends, default=0), len(data), "pixels")
-        if len(ends) < math.prod(page.chunked) or not all(page.dataoffsets):
-            raise _too_few_pixels(page.imagewidth, page.imagelength)
-        colors = {0: 1, 1: 1, 2: 3, 5: 4}.get(page.photometric, 0)  # Gray of either polarity, RGB and CMYK.
-        plain = page.imagedepth == page.tiledepth == 1 and page.dtype is not None and page.dtype.kind in "uif"
-        plain = plain and 0 < colors <= page.samplesperpixel <= 5 and page.compression in _TIFF_COMPRESSIONS
-        if np.max(page.bitspersample) < 8 or (page.bitspersample == 8 and not plain):
-            return None
-        if not plain:
-            raise InputError("it is a kind of TIFF that cannot be read; save it as RGB, with LZW or no compression.")
-        if not all(page.databytecounts):
-            raise _too_few_pixels(page.imagewidth, page.imagelength)
-        samples = page.asarray(maxworkers=1)
-        samples = np.moveaxis(samples, 0, 2) if page.axes == "SYX" else np.atleast_3d(samples)
-        opacity_kind = (*page.extrasamples, tifffile.EXTRASAMPLE.UNASSALPHA)[0] if samples.shape[2] > colors else 0
-        samples, notes = _full_range(samples[..., : colors + bool(opacity_kind)], page.bitspersample)
-        if page.photometric == tifffile.PHOTOMETRIC.MINISWHITE:
-            samples[..., 0] = ~samples[..., 0]
-        if opacity_kind == tifffile.EXTRASAMPLE.ASSOCALPHA:
-            samples = _unmultiplied(samples)
-        if file.pages.is_multipage:
-            notes.append(_FIRST_FRAME)
-        profile, orientation = page.tags.valueof(_ICC_PROFILE), page.tags.valueof(_ORIENTATION, 1)
-        return Decoded(samples, bool(opacity_kind), profile, orientation, notes)
-
-
-def _full_range(samples: NDArray, bits: int) -> tuple[NDArray, list[str]]:
-    if samples.dtype.kind == "u" and bits in (8, 16):
-        return samples, []
-    values, notes = np.nan_to_num(samples.astype(np.float32), posinf=1, neginf=0), []
-    if samples.dtype.kind == "u" and bits < 32:
-        low, high = 0.0, 2.0**bits - 1
-    elif samples.dtype.kind == "f" and values.min() >= -0.5 and values.max() <= 1.5:
-        low, high = 0.0, 1.0
-        notes.append("Floating-point values from 0 to 1 were read as black to white.")
-    else:
-        low, high = min(float(values.min()), 0.0), max(float(values.max()), 1.0)
-        notes.append(f"Values from {low:g} to {high:g} were read as black to white.")
-    levels = values / (high / 2 - low / 2) / 2 - low / (high - low)  # Halved, so that the range cannot overflow.
-    return np.rint(levels.clip(0, 1) * 65535).astype(np.uint16), notes
-
-
-def _unmultiplied(samples: NDArray) -> NDArray:
-    """Colors that were stored multiplied by their opacity, restored."""
-    top = np.iinfo(samples.dtype).max
-    gain = top / np.maximum(samples[..., -1:], 1).astype(np.float32)
-    samples[..., :-1] = np.rint(np.minimum(samples[..., :-1] * gain, top))
-    return samples
+        samples = unmultiplied(samples)
+    decoded = Decoded(samples, file.has_alpha, file.info.get("icc_profile"))
+    if codes := file.info.get("nclx_profile"):
+        decoded.space = coded_space(codes["color_primaries"], codes["transfer_characteristics"])
+    if len(file) > 1:
+        decoded.notes.append("Only the main image was read.")
+    return decoded.take_tags(file.info.get("exif"), None, is_upright=True)

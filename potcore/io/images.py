@@ -39,5 +39,5 @@ def read_image(source: Source, *, name: str | None = None) -> Picture:
                 raise InputError("every pixel is transparent; choose an image with something visible.")
             if opacity.min() == np.iinfo(opacity.dtype).max:
                 opacity = None
-        pixels, color_notes = to_srgb(samples, decoded.profile, decoded.color_codes)
+        pixels, color_notes = to_srgb(samples, decoded.profile, decoded.space)
         return Picture(np.ascontiguousarray(pixels), opacity, (*notes, *color_notes))

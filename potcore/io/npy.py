@@ -20,6 +20,7 @@ class Archive:
     """The arrays of an NPZ file, each unpacked only when asked for."""
 
     data: bytes
+    first_index: int = 0  # MATLAB counts from 1.
 
     @property
     def members(self) -> dict[str, str]:
@@ -83,6 +84,19 @@ def fields_table(fields: dict[str, NDArray], notes: list[str]) -> Table:
         name = printable(name, 60)
         table.extend({f"{name} {index}" if len(parts) > 1 else name: part for index, part in enumerate(parts)})
     return table
+
+
+def joined_fields(parts: list[dict[str, NDArray]], notes: list[str]) -> dict[str, NDArray]:
+    """The points of several scans or meshes, one after another."""
+    examples = {name: values for part in parts for name, values in part.items()}
+    if partial := [name for name in examples if any(name not in part for part in parts)]:
+        notes.append(f"Only some parts have {printable(', '.join(partial), 100)}; the others were given 0.")
+    return {
+        name: np.concatenate(
+            [part.get(name, np.zeros((len(part["x"]), *example.shape[1:]), example.dtype)) for part in parts]
+        )
+        for name, example in examples.items()
+    }
 
 
 def _read(file: IO[bytes], size: int, check: ShapeCheck, words: bool) -> NDArray:

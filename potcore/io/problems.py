@@ -11,7 +11,8 @@ from potcore.io.bounds import ShapeCheck, check_cells, check_points
 from potcore.io.columns import column_names
 from potcore.io.delimited import read_delimited
 from potcore.io.formats import TABLE_EXTENSIONS, wrong_kind
-from potcore.io.npy import Archive, array_table, read_npy
+from potcore.io.matlab import ARCHIVE_FORMATS, open_archive, sparse_cost
+from potcore.io.npy import array_table, read_npy
 from potcore.io.numerals import is_number
 from potcore.io.source import Source, opened, printable, quoted
 from potcore.io.table import CORNER, WEIGHT_HEADER, Table, counts_up, is_whole
@@ -70,11 +71,13 @@ def read_cost(source: Source, *, name: str | None = None) -> Values:
 def read_problem(
     source: Source, *, name: str | None = None, alpha: float | None = None, mass: float | None = None
 ) -> Problem:
-    """Reads an NPZ file with the arrays r, c, cost, and mass or alpha. An argument overrides the file's amount."""
+    """Reads an NPZ or MAT file with the arrays r, c, cost, and mass or alpha. An argument overrides that."""
     with opened(source, name) as (data, format):
-        if format != "NPZ":
-            raise InputError("it is not an NPZ file; save the problem with numpy.savez(path, r=, c=, cost=, mass=).")
-        archive = Archive(data)
+        if format not in ARCHIVE_FORMATS:
+            raise InputError(
+                "it is not an NPZ or MAT file; save the problem with numpy.savez(path, r=, c=, cost=, mass=)."
+            )
+        archive = open_archive(data, format)
         if missing := [key for key in ("r", "c", "cost") if not archive.find(key)]:
             raise InputError(f"it lacks {', '.join(missing)} and holds {archive.listing}; save r, c and cost in it.")
         r, c, cost = (archive.read(key, partial(check_cells, room=0)) for key in ("r", "c", "cost"))
@@ -96,9 +99,14 @@ def _table(
         return read_delimited(data, check, one_column_expected=one_column_expected)
     if format == "XLSX":
         return read_workbook(data, check)
-    if format not in ("NPY", "NPZ"):
+    if format == "NPY":
+        array, notes = read_npy(data, check), list[str]()
+    elif format not in ARCHIVE_FORMATS:
         raise wrong_kind(format, "a table", TABLE_EXTENSIONS)
-    array, notes = (read_npy(data, check), []) if format == "NPY" else Archive(data).choose(array_names, check)
+    elif (cost := sparse_cost(archive := open_archive(data, format))) is not None:
+        array, notes = cost, ["The matrix is sparse, and its absent entries were read as forbidden routes."]
+    else:
+        array, notes = archive.choose(array_names, check)
     return array_table(array.squeeze() if one_column_expected else array, notes)
 
 

@@ -6,37 +6,35 @@ import numpy as np
 from numpy.typing import NDArray
 
 from potcore.io.source import quoted
+from potcore.io.spaces import SRGB, Space
 
-_D65 = (0.3127, 0.3290, 1.0)
-_PRIMARIES = {  # By their code in ITU-T H.273, which AVIF, HEIC and PNG may give in place of a profile.
-    9: ("Rec. 2020", (0.708, 0.292, 1.0, 0.170, 0.797, 1.0, 0.131, 0.046, 1.0)),
-    12: ("Display P3", (0.680, 0.320, 1.0, 0.265, 0.690, 1.0, 0.150, 0.060, 1.0)),
-}
-_HDR_TRANSFERS = (16, 18)
 _SPACES = {1: "gray", 3: "rgb", 4: "cmyk"}
+_CURVE_STEPS = 4096
 
 
-def to_srgb(samples: NDArray, profile: bytes | None, codes: tuple[int, ...] | None) -> tuple[NDArray, list[str]]:
-    """(H, W, 3) sRGB from 1 (gray), 3 (RGB) or 4 (CMYK) channels, and notes. `codes` are primaries and transfer."""
+def to_srgb(samples: NDArray, profile: bytes | None, space: Space | None) -> tuple[NDArray, list[str]]:
+    """(H, W, 3) sRGB from 1 (gray), 3 (RGB) or 4 (CMYK) channels, and notes. A profile outranks a declared space."""
     notes, name = [], None
-    if codes and codes[1] in _HDR_TRANSFERS:
-        notes.append("The image is HDR and was not tone-mapped, so it may look flat; export it as SDR.")
-    if not profile and codes and codes[0] in _PRIMARIES and samples.shape[2] == 3:
-        name, primaries = _PRIMARIES[codes[0]]
-        profile = _rgb_profile(primaries)
-    if profile:
-        try:
-            if not _is_srgb(profile, samples.shape[2]):
-                notes.append(f"Converted from {quoted(name or _description(profile))} to sRGB.")
-                return _transform(samples, profile), notes
-        except (RuntimeError, ValueError, OSError):
-            notes = ["The color profile is damaged or does not fit the image, and was ignored."]
+    try:
+        if not profile and space and samples.shape[2] < 4:
+            notes, name = list(space.notes), space.name
+            if space != SRGB:
+                samples, profile = _as_rgb(samples), _rgb_profile(space)
+        if profile and not _is_srgb(profile, samples.shape[2]):
+            notes.append(f"Converted from {quoted(name or _description(profile))} to sRGB.")
+            return _transform(samples, profile), notes
+    except (RuntimeError, ValueError, OSError):
+        notes = ["The color profile is damaged or does not fit the image, and was ignored."]
     if samples.shape[2] == 4:
         top = np.iinfo(samples.dtype).max
         light = (top - samples[..., :3]).astype(np.uint32) * (top - samples[..., 3:])
         notes.append("CMYK without a usable profile was converted by the plain formula; colors may differ from print.")
         return ((light + top // 2) // top).astype(samples.dtype), notes
-    return (samples.repeat(3, axis=2) if samples.shape[2] == 1 else samples), notes
+    return _as_rgb(samples), notes
+
+
+def _as_rgb(samples: NDArray) -> NDArray:
+    return samples.repeat(3, axis=2) if samples.shape[2] == 1 else samples
 
 
 def _transform(samples: NDArray, profile: bytes) -> NDArray:
@@ -72,11 +70,11 @@ def _description(profile: bytes) -> str:
     return ImageCms.ImageCmsProfile(io.BytesIO(profile)).profile.profile_description or "its color profile"
 
 
-def _rgb_profile(primaries: tuple[float, ...]) -> bytes:
+def _rgb_profile(space: Space) -> bytes:
     import imagecodecs
 
-    level = np.linspace(0, 1, 1024)
-    curve = np.where(level <= 0.04045, level / 12.92, ((level + 0.055) / 1.055) ** 2.4)
+    white, *primaries = ((x, y, 1.0) for x, y in np.reshape(space.chromaticities, (4, 2)))
+    curve = np.rint(65535 * space.light(np.linspace(0, 1, _CURVE_STEPS))).astype(np.uint16)
     return imagecodecs.cms_profile(
-        "rgb", whitepoint=_D65, primaries=primaries, transferfunction=np.rint(curve * 65535).astype(np.uint16)
+        "rgb", whitepoint=white, primaries=np.ravel(primaries).tolist(), transferfunction=curve
     )

@@ -6,8 +6,12 @@ from potcore.errors import InputError
 from potcore.io.bounds import check_points
 from potcore.io.columns import CHANNELS, NORMALS, column_names
 from potcore.io.delimited import read_delimited
+from potcore.io.e57 import read_e57
 from potcore.io.formats import CLOUD_EXTENSIONS, wrong_kind
+from potcore.io.glb import read_glb
 from potcore.io.las import read_las
+from potcore.io.lidar import sweep_fields
+from potcore.io.matlab import ARCHIVE_FORMATS, open_archive
 from potcore.io.meshes import read_obj, read_off, read_stl
 from potcore.io.npy import Archive, array_table, fields_table, read_npy
 from potcore.io.pcd import read_pcd
@@ -15,17 +19,50 @@ from potcore.io.ply import read_ply
 from potcore.io.table import Table
 from potcore.io.workbook import read_workbook
 
-_STRUCTURED = {"PLY": read_ply, "PCD": read_pcd, "OBJ": read_obj, "OFF": read_off, "STL": read_stl, "LAS": read_las}
-_POINT_ARRAYS = ("points", "xyz", "vertices", "cloud", "pointcloud", "point_cloud", "coords", "positions", "pts")
+_POINT_ARRAYS = (
+    "points",
+    "xyz",
+    "vertices",
+    "cloud",
+    "pointcloud",
+    "point_cloud",
+    "coords",
+    "positions",
+    "pts",
+    "location",
+)
 _FEATURE_ARRAYS = ("x", "data", "features")
 _COMPANIONS = {  # Arrays with a row for each point: the columns that they give, and the names that they go by.
-    CHANNELS: ("colors", "rgb"),
-    NORMALS: ("normals",),
+    CHANNELS: ("colors", "color", "rgb"),
+    NORMALS: ("normals", "normal"),
     ("intensity",): ("intensity",),
     ("label",): ("labels", "label", "y", "target"),
     ("weight",): ("weights", "weight"),
 }
 _MOST_ATTRIBUTES = 10  # Two or three unnamed rows that are longer than this hold one axis each.
+
+
+def _read_sweep(data: bytes) -> Table:
+    fields = sweep_fields(data)
+    if fields is None:
+        raise InputError(
+            "it holds bare floats, but neither four a point as in KITTI nor five as in nuScenes;"
+            " save the points as NPY or PLY."
+        )
+    return fields_table(fields, [f"It has no header, and was read as a lidar sweep with {', '.join(fields)}."])
+
+
+_STRUCTURED = {
+    "PLY": read_ply,
+    "PCD": read_pcd,
+    "OBJ": read_obj,
+    "OFF": read_off,
+    "STL": read_stl,
+    "LAS": read_las,
+    "E57": read_e57,
+    "GLB": read_glb,
+    "BIN": _read_sweep,
+}
 
 
 def point_table(data: bytes, format: str, *, any_dimension: bool = False) -> Table:
@@ -38,8 +75,8 @@ def point_table(data: bytes, format: str, *, any_dimension: bool = False) -> Tab
         table = read_workbook(data, check_points)
     elif format == "NPY":
         table = _array_table(read_npy(data, check_points), [], any_dimension)
-    elif format == "NPZ":
-        table = _archive_table(Archive(data), any_dimension)
+    elif format in ARCHIVE_FORMATS:
+        table = _archive_table(open_archive(data, format), any_dimension)
     else:
         raise wrong_kind(format, "a point cloud", CLOUD_EXTENSIONS)
     if not table.rows:
@@ -70,7 +107,11 @@ def _archive_table(archive: Archive, any_dimension: bool) -> Table:
     names: tuple[str, ...] = _POINT_ARRAYS
     if not archive.find(*_POINT_ARRAYS):
         axes = {axis: archive.read(axis, check_points, words=axis == "y") for axis in "xyz" if archive.find(axis)}
+        # Two matrices X and Y of a few columns are two point sets, not the axes of one.
+        is_pair = "z" not in axes and all(values.ndim == 2 and min(values.shape) in (2, 3) for values in axes.values())
         if {"x", "y"} <= axes.keys() and len({values.shape for values in axes.values()}) == 1:
+            if is_pair:
+                raise InputError("it holds two sets of points, x and y; save each in a file of its own.")
             return fields_table({axis: values.reshape(-1) for axis, values in axes.items()}, [])
         if len(axes) > 1 and not any_dimension:
             raise InputError("its arrays x, y and z differ in shape; save one (N, 3) array named points.")
@@ -87,5 +128,5 @@ def _archive_table(archive: Archive, any_dimension: bool) -> Table:
                 rows = values if len(values) == table.rows else values.T
                 table.extend(dict(zip(columns, rows.reshape(table.rows, -1).T, strict=True)))
     if (key := archive.find("faces")) and (faces := archive.read(key, check_points)).shape[1:] == (3,):
-        table.faces = faces.astype("int64")
+        table.faces = faces.astype("int64") - (archive.first_index if faces.min() else 0)
     return table

@@ -18,7 +18,7 @@ from potcore.limits import UPLOAD_MB
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[Any]
 
 # These libraries log what they then raise. Without a handler, Python would print it beside our one-line message.
-for _library in ("PIL", "imagecodecs", "laspy", "tifffile"):
+for _library in ("PIL", "imagecodecs", "laspy", "tifffile", "trimesh"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
 
 

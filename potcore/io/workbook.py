@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing
@@ -10,6 +11,7 @@ from typing import Any
 from potcore.errors import InputError
 from potcore.io.bounds import MEGABYTE, ShapeCheck, too_large
 from potcore.io.grid import MOST_OMITTED, Grid
+from potcore.io.isolation import require
 from potcore.io.layout import SAMPLE_ROWS, Layout
 from potcore.io.numerals import Cell, Row, is_number
 from potcore.io.source import quoted
@@ -18,13 +20,27 @@ from potcore.limits import UPLOAD_MB
 
 _MOST_ROWS = 2**20  # Of an Excel sheet.
 _MOST_COMPRESSION = 100  # Sheets of numbers shrink by a factor of 5 to 20.
+_STRICT_NAMESPACE = rb"http://purl\.oclc\.org/ooxml/(\w+)/"
+_TRANSITIONAL_NAMESPACE = rb"http://schemas.openxmlformats.org/\1/2006/"
 
 
 def read_workbook(data: bytes, check: ShapeCheck) -> Table:
     """The first visible sheet that holds a table of numbers."""
-    import openpyxl
+    require("defusedxml", "XLSX")  # openpyxl parses with it where it is installed.
+    from defusedxml import DefusedXmlException
 
     _check_archive(data)
+    try:
+        return _read_sheet(_as_transitional(data), check)
+    except ValueError as error:
+        if isinstance(error.__cause__ or error, DefusedXmlException):
+            raise InputError("its XML defines entities, which no spreadsheet program does; save it as CSV.") from None
+        raise
+
+
+def _read_sheet(data: bytes, check: ShapeCheck) -> Table:
+    import openpyxl
+
     with closing(openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)) as book:
         sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
         counts = [sum(any(map(is_number, cells)) for _, cells in itertools.islice(_rows(s), 30)) for s in sheets[:20]]
@@ -52,10 +68,20 @@ def _check_archive(data: bytes) -> None:
             raise too_large(f"it unpacks to {size / MEGABYTE:,.0f} MB", UPLOAD_MB)
         if size > max(4 * MEGABYTE, _MOST_COMPRESSION * len(data)):
             raise InputError(f"it unpacks to {size // len(data):,} times its size, unlike any table; save it as CSV.")
-        for member in archive.infolist():
-            with archive.open(member) as file:
-                if b"<!DOCTYPE" in file.read(4096).replace(b"\0", b"") and member.filename.endswith(".xml"):
-                    raise InputError("its XML defines entities, which no spreadsheet program does; save it as CSV.")
+
+
+def _as_transitional(data: bytes) -> bytes:
+    """Strict Open XML, which openpyxl does not know, differs in its namespaces."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if not any(
+            re.search(_STRICT_NAMESPACE, archive.read(name)) for name in archive.namelist() if "workbook" in name
+        ):
+            return data
+        file = io.BytesIO()
+        with zipfile.ZipFile(file, "w") as copy:
+            for name in dict.fromkeys(archive.namelist()):
+                copy.writestr(name, re.sub(_STRICT_NAMESPACE, _TRANSITIONAL_NAMESPACE, archive.read(name)))
+    return file.getvalue()
 
 
 def _rows(sheet: Any) -> Iterator[Row]:

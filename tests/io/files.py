@@ -1,13 +1,19 @@
 """Small files of every format, made without potcore's own writers."""
 
 import io
+import json
 import struct
+import tempfile
+import zipfile
+import zlib
+from pathlib import Path
 
 import imagecodecs
 import laspy
 import numpy as np
 import openpyxl
 import pillow_heif
+import scipy.io
 import tifffile
 from PIL import Image
 
@@ -37,13 +43,57 @@ def image(pixels, format, **options):
 
 
 def heic(pixels, **options):
-    mode = "RGBA"[: pixels.shape[2]] + ";16" * (pixels.dtype == np.uint16)
+    mode = "RGBA"[: pixels.shape[2]] + (";16" if pixels.dtype == np.uint16 else "")
     file = pillow_heif.from_bytes(mode, pixels.shape[1::-1], pixels.tobytes())
     return saved(file.save, quality=95, enc_params={"preset": "ultrafast"}, **options)
 
 
 def tiff(samples, **options):
     return saved(tifffile.imwrite, samples, **options)
+
+
+def png(pixels, **chunks):
+    data = image(pixels, "PNG")
+    for kind, content in chunks.items():
+        chunk = kind.encode() + content
+        data = data[:33] + struct.pack(">I", len(content)) + chunk + struct.pack(">I", zlib.crc32(chunk)) + data[33:]
+    return data
+
+
+def jxl(pixels, **options):
+    return bytes(imagecodecs.jpegxl_encode(pixels, effort=1, **options))
+
+
+def with_thumbnail(samples, tags=(), **options):
+    file = io.BytesIO()
+    with tifffile.TiffWriter(file) as writer:
+        writer.write(PIXELS[::8, ::8], subfiletype=1, subifds=1, extratags=tags, metadata=None)
+        writer.write(samples, metadata=None, **options)
+    return file.getvalue()
+
+
+def dng(pixels, orientation=1):
+    """From a sensor with the primaries of sRGB behind a Bayer filter."""
+    y, x = np.indices(pixels.shape[:2])
+    mosaic = (65535 * ((pixels[y, x, y % 2 + x % 2] / 255 + 0.055) / 1.055) ** 2.4).astype(np.uint16)
+    from_xyz = [32406, -15372, -4986, -9689, 18758, 415, 557, -2040, 10570]
+    tags = [(50706, "B", 4, (1, 4, 0, 0)), (50708, "s", 0, "Test"), (274, "H", 1, orientation)]
+    tags += [(50721, "2i", 9, [part for value in from_xyz for part in (value, 10_000)]), (50728, "2I", 3, [1] * 6)]
+    pattern = [(33421, "H", 2, (2, 2)), (33422, "B", 4, (0, 1, 1, 2))]
+    return with_thumbnail(mosaic, tags, photometric="cfa", extratags=pattern)
+
+
+def zipped(members):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    return file.getvalue()
+
+
+def unzipped(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
 
 
 def xlsx(*sheets):
@@ -104,6 +154,104 @@ def stl(binary):
     return f"solid part\n{facets}endsolid part\n".encode()
 
 
+def glb(**changes):
+    primitive = {"attributes": {"POSITION": 0, "COLOR_0": 1}, "indices": 2}
+    body = b"".join([POINTS.astype("<f4").tobytes(), np.array(TRIANGLES, "<u4").tobytes(), COLORS.tobytes(), b"\0"])
+    tree = {
+        "asset": {"version": "2.0"},
+        "scenes": [{"nodes": [0]}],
+        "nodes": [{"mesh": 0}],
+        "meshes": [{"primitives": [primitive]}],
+        "buffers": [{"byteLength": len(body)}],
+        "bufferViews": [{"buffer": 0, "byteLength": len(body)}],
+        "accessors": [
+            {"bufferView": 0, "componentType": 5126, "type": "VEC3", "count": 5},
+            {"bufferView": 0, "byteOffset": 96, "componentType": 5121, "normalized": True, "type": "VEC3", "count": 5},
+            {"bufferView": 0, "byteOffset": 60, "componentType": 5125, "type": "SCALAR", "count": 9},
+        ],
+    }
+    text = json.dumps(tree | changes).encode()
+    text += b" " * (-len(text) % 4)
+    chunks = struct.pack("<I4s", len(text), b"JSON") + text + struct.pack("<I4s", len(body), b"BIN") + body
+    return struct.pack("<4sII", b"glTF", 2, 12 + len(chunks)) + chunks
+
+
+def e57(*scans):
+    """Each scan is its fields, and its pose as nested dicts. Integer fields declare the range of their type."""
+    from pye57 import E57, libe57
+
+    with tempfile.TemporaryDirectory() as folder:
+        with E57(str(Path(folder, "a.e57")), "w") as writer:
+            file = writer.image_file
+            file.extensionsAdd("nor", "http://www.libe57.org/E57_NOR_surface_normals.txt")
+
+            def node(value):
+                if isinstance(value, dict):
+                    structure = libe57.StructureNode(file)
+                    for name, child in value.items():
+                        structure.set(name, node(child))
+                    return structure
+                if isinstance(value, np.ndarray) and value.dtype.kind == "u":
+                    return libe57.IntegerNode(file, 0, 0, int(np.iinfo(value.dtype).max))
+                return libe57.FloatNode(file, 0.0 if np.ndim(value) else float(value))
+
+            for fields, pose in scans:
+                scan = node({"pose": pose} if pose else {})
+                points = libe57.CompressedVectorNode(file, node(fields), libe57.VectorNode(file, True))
+                scan.set("points", points)
+                writer.data3d.append(scan)
+                columns = {name: np.array(values, float) for name, values in fields.items()}
+                buffers = libe57.VectorSourceDestBuffer()
+                for name, values in columns.items():
+                    buffers.append(libe57.SourceDestBuffer(file, name, values, len(values), True, True))
+                stream = points.writer(buffers)
+                stream.write(len(values))
+                stream.close()
+        return Path(folder, "a.e57").read_bytes()
+
+
+def cartesian(points=POINTS):
+    fields = dict(zip(("cartesianX", "cartesianY", "cartesianZ"), points.T, strict=True))
+    return fields | dict(zip(("colorRed", "colorGreen", "colorBlue"), COLORS.T, strict=True))
+
+
+def mat(**variables):
+    return saved(scipy.io.savemat, variables)
+
+
+def binary_ply(**elements):
+    names = {"f": "float", "I": "uint", "B": "uchar"}
+    header, body = "ply\nformat binary_little_endian 1.0\n", b""
+    for element, fields in elements.items():
+        rows = np.rec.fromarrays(list(fields.values()))
+        header += f"element {element} {len(rows)}\n"
+        header += "".join(f"property {names[values.dtype.char]} {name}\n" for name, values in fields.items())
+        body += rows.tobytes()
+    return (header + "end_header\n").encode() + body
+
+
+def compressed_splats(count=300):
+    """In chunk k, splat i lies at (i, 100 + k, -i), is red at half of full, and is turned half about y."""
+    place = np.arange(count, dtype=np.uint32) % 256
+    number = np.arange(1 + (count - 1) // 256, dtype=np.float32)
+    ranges = {"x": (0, 2047), "y": (0, 100 + number), "z": (0, -2047), "r": (0, 0.5), "g": (0, 1), "b": (0.2, 1)}
+    ranges |= {f"scale_{axis}": (-3, 1) for axis in "xyz"}
+    chunks = {
+        f"{end}_{name}": 0 * number + pair[end == "max"] for end in ("min", "max") for name, pair in ranges.items()
+    }
+    packed = {
+        "packed_position": place << 21 | 1023 << 11 | place,
+        "packed_rotation": 0 * place + (2 << 30 | 512 << 20 | 512 << 10 | 512),
+        "packed_scale": 0 * place + 2047,
+        "packed_color": 0 * place + 0xFF000080,
+    }
+    return binary_ply(chunk=chunks, vertex=packed, sh={f"f_rest_{i}": np.full(count, 160, "u1") for i in range(9)})
+
+
+def sweep(columns):
+    return np.column_stack([POINTS, np.linspace(0, 1, 5), np.arange(5)])[:, :columns].astype("<f4").tobytes()
+
+
 def clouds():
     """All hold POINTS and COLORS."""
     names = ["x", "y", "z", "red", "green", "blue"]
@@ -123,6 +271,7 @@ def clouds():
         "a.asc": ("//X;Y;Z;R;G;B\n5\n" + lines(COLORED, ";").replace(".", ",")).encode(),
         "a.obj": (lines(COLORED, start="v ") + "vt 0 0\nvn 0 0 1\nf 1/1/1 2/1/1 3/1/1\nf -4 -3 -2 -1\n").encode(),
         "a.off": ("COFF\n5 2 0\n" + lines(COLORED) + lines([len(each), *each] for each in POLYGONS)).encode(),
+        "a.glb": glb(),
         "a.las": las(3, False),
         "a.laz": las(3, True),
         "layered.laz": las(7, True),

@@ -12,15 +12,18 @@ import sys
 import warnings
 import zipfile
 from collections import Counter
+from importlib.util import find_spec
 from io import BytesIO
 
 import files
 import numpy as np
+import scipy.sparse
 
 from potcore import InputError
-from potcore.io import read_cloud, read_cost, read_image, read_marginal, read_problem
+from potcore.io import export_cloud, read_cloud, read_cost, read_image, read_marginal, read_points, read_problem
 
 SECONDS_A_FILE = 20
+ROUNDS_A_PROCESS = 20
 ADDRESS_SPACE = 4 * 2**30
 WORDS = [b"0", b"-1", b"99999999999", b"19999999", b"1e999", b"nan", b"", b"x", b'"', b",", b";", b"\n", b"#", b"1,5"]
 FIELDS = [b"\0\0\0\0", b"\xff\xff\xff\xff", b"\xff\xff\xff\x7f", b"\x7f\xff\xff\xff", b"\0\0\x27\x10", b"\x10\x27\0\0"]
@@ -64,26 +67,64 @@ def check(read, result):
         assert np.isfinite(result.points).all()
         assert result.colors is None or result.colors.shape == (len(result.points), 3)
         assert result.faces is None or 0 <= result.faces.min() <= result.faces.max() < len(result.points)
+        for format in ("ply", "csv", "las"):
+            export_cloud(result.moved(np.eye(result.points.shape[1] + 1)), format)
+    elif read is read_points:
+        assert np.isfinite(result.points).all()
+        assert result.labels is None or len(result.labels) == len(result.points)
     elif read is read_cost:
         assert (result.values > -np.inf).all()
     elif read is not read_problem:
         assert np.isfinite(result.values).all()
 
 
+def isolated_samples():
+    """Each read of these starts a process."""
+    scan = [(read_cloud, files.e57((files.cartesian(), {"translation": {"x": 1}})))] if find_spec("pye57") else []
+    raw = [(read_image, files.dng(files.PIXELS))] if find_spec("rawpy") else []
+    return [
+        *scan,
+        *raw,
+        (read_cloud, files.mat(scan={"points": files.POINTS, "colors": files.COLORS})),
+        (read_cost, files.saved(scipy.sparse.save_npz, scipy.sparse.csr_array(files.POINTS))),
+        (read_image, files.jxl(files.PIXELS)),
+        (read_image, files.tiff(files.PIXELS, compression="webp")),
+    ]
+
+
+def with_checksums(data):
+    """An E57 file whose pages pass their CRC-32C, which would otherwise catch nearly everything."""
+    pages = [data[start : start + 1020] for start in range(0, len(data), 1024)]
+    for place, page in enumerate(pages):
+        crc = 0xFFFFFFFF
+        for byte in page:
+            crc ^= byte
+            for _ in range(8):
+                crc = crc >> 1 ^ (0x82F63B78 if crc & 1 else 0)
+        pages[place] += (crc ^ 0xFFFFFFFF).to_bytes(4)
+    return b"".join(pages)
+
+
 def main(rounds, seed):
     tables = [b"Title\n;A;B\na;1,5;2\nb;3;4\nTotal;4,5;6\n", b"w\n0.5\n1\n2\n", b"a b 1\nc 2\n", b'"a","b"\n"1","2"\n']
     tables += [files.xlsx([["", "w"], ["a", 1.5], ["b", 2]]), files.saved(np.save, files.POINTS[0])]
     samples = [(read_cloud, data) for data in [*files.clouds().values(), files.stl(True), files.stl(False)]]
+    samples += [(read_cloud, data) for data in (files.compressed_splats(9), files.sweep(4), files.sweep(5))]
     samples += [(read_image, data) for data in files.images().values()]
-    samples += [(read, data) for data in tables for read in (read_marginal, read_cost)]
+    samples += [(read_image, files.png(files.PIXELS, gAMA=b"\0\1\0\0", cHRM=b"\0\0\x70\0" * 8))]
+    samples += [(read_image, files.with_thumbnail(files.PIXELS))]
+    samples += [(read_image, files.image(files.PIXELS, "JPEG", progressive=True)[:-2])]
+    samples += [(read, data) for data in tables for read in (read_marginal, read_cost, read_points)]
     samples += [(read_problem, files.saved(np.savez, r=[1, 2], c=[3], cost=[[1], [2]], mass=1))]
     if sys.platform == "linux":
         resource.setrlimit(resource.RLIMIT_AS, (ADDRESS_SPACE, ADDRESS_SPACE))
     warnings.simplefilter("error")
     faulthandler.enable()
     rng, outcomes = random.Random(seed), Counter()
-    for read, sample in samples * rounds:
+    for read, sample in samples * rounds + isolated_samples() * (rounds // ROUNDS_A_PROCESS):
         data = mutated(sample, rng)
+        if data.startswith(b"ASTM-E57"):
+            data = with_checksums(data)
         faulthandler.dump_traceback_later(SECONDS_A_FILE, exit=True)
         try:
             check(read, read(data))

@@ -19,7 +19,7 @@ def test_every_format_gives_points_and_colors_whatever_its_name(name):
     assert cloud.points.dtype == np.float64
     np.testing.assert_array_equal(cloud.points, POINTS)
     np.testing.assert_array_equal(cloud.colors, COLORS)
-    assert (cloud.faces.tolist() == TRIANGLES) if name[-3:] in ("ply", "obj", "off") else cloud.faces is None
+    assert (cloud.faces.tolist() == TRIANGLES) if name[-3:] in ("ply", "obj", "off", "glb") else cloud.faces is None
 
 
 @pytest.mark.parametrize("binary", [False, True])

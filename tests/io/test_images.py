@@ -1,3 +1,5 @@
+import zlib
+
 import imagecodecs
 import numpy as np
 import pytest
@@ -195,3 +197,106 @@ def test_damaged_metadata_does_not_matter():
 def test_unusable(data, cause):
     with pytest.raises(InputError, match=cause):
         read_image(data)
+
+
+def test_xmp_orientation_counts_where_exif_has_none():
+    xmp = b"<x:xmpmeta><rdf:Description tiff:Orientation='6'/></x:xmpmeta>"
+    exif = Image.Exif()
+    exif[274] = 6
+    raw_profile = b"\nexif\n  30\n" + exif.tobytes().hex().encode()
+    for data in (
+        files.png(PIXELS, iTXt=b"XML:com.adobe.xmp\0\1\0en\0\0" + zlib.compress(xmp)),
+        files.png(PIXELS, zTXt=b"Raw profile type exif\0\0" + zlib.compress(raw_profile)),
+        image(PIXELS, "JPEG", xmp=xmp, quality=95),
+        image(PIXELS, "WEBP", xmp=xmp.replace(b"6", b"3"), exif=exif, quality=95),
+        tiff(PIXELS, extratags=[(700, "B", len(xmp), xmp)]),
+        tiff(PIXELS, extratags=[(274, "H", 1, 6)], bigtiff=True),
+    ):
+        assert_shows(read_image(data), np.rot90(PIXELS, -1))
+
+
+@pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP"])
+def test_adobe_rgb_declared_in_exif(format):
+    exif = Image.Exif()
+    exif[0x8769] = {0xA001: 65535, 0xA005: {1: "R03"}}
+    assert_shows(read_image(image(PIXELS, format, exif=exif, quality=95)), in_srgb((PIXELS / 255) ** 2.2, "Adobe RGB"))
+    exif[0x8769] = {0xA001: 65535}
+    assert "uncalibrated" in read_image(image(PIXELS, format, exif=exif.tobytes())).notes[0]
+
+
+def test_png_color_chunks_in_their_order():
+    linear, usual = (100_000).to_bytes(4), (45_455).to_bytes(4)
+    adobe = np.rint(np.ravel([D65, *PRIMARIES["Adobe RGB"]]) * 1e5).astype(">u4").tobytes()
+    profile = b"gray\0\0" + zlib.compress(imagecodecs.cms_profile("xyz"))
+    for chunks, expected in [
+        ({"gAMA": linear}, in_srgb(PIXELS / 255, "sRGB")),
+        ({"gAMA": usual}, PIXELS),
+        ({"gAMA": linear, "sRGB": b"\0"}, PIXELS),
+        ({"gAMA": usual, "cHRM": adobe}, in_srgb((PIXELS / 255) ** 2.2, "Adobe RGB")),
+        ({"cICP": bytes([9, 8, 0, 1]), "iCCP": profile, "gAMA": usual}, in_srgb(PIXELS / 255, "Rec. 2020")),
+        ({"cICP": bytes([1, 13, 0, 0])}, (PIXELS - 16.0) * 255 / 219),
+    ]:
+        np.testing.assert_allclose(read_image(files.png(PIXELS, **chunks)).pixels, expected, atol=1.5)
+    assert read_image(files.png(np.full((1, 1), 55, np.uint8), gAMA=linear)).pixels.tolist() == [[[128, 128, 128]]]
+
+
+@pytest.mark.parametrize(("transfer", "gray_card", "paper"), [(16, 0.38, 0.58), (18, 0.38, 0.75)], ids=["PQ", "HLG"])
+def test_hdr_is_tone_mapped(transfer, gray_card, paper):
+    """ITU-R BT.2408 gives the signal levels of 26 and 203 nits."""
+    ramp = np.rint(np.array([[0, gray_card, paper, 1]]) * 65535).astype(np.uint16)
+    picture = read_image(files.png(ramp, cICP=bytes([9, transfer, 0, 1])))
+    np.testing.assert_allclose(levels(picture)[0, :, 1], [0, 100, 225, 252], atol=4)
+    assert "HDR" in picture.notes[0]
+
+
+def test_color_codes_of_avif():
+    data = imagecodecs.avif_encode(PIXELS, level=95, speed=10, primaries=9, transfer=8)
+    assert_shows(read_image(data), in_srgb(PIXELS / 255, "Rec. 2020"))
+
+
+@pytest.mark.parametrize("options", [{}, {"progressive": True}, {"restart_marker_blocks": 2}], ids=str)
+def test_a_jpeg_may_lack_its_end_marker_but_no_pixels(options):
+    data = image(np.random.default_rng(0).integers(0, 256, (32, 48, 3), dtype=np.uint8), "JPEG", **options)
+    for trailer in (b"", b"\0\0trailer\xff\xc4\xff\x02SEFT"):
+        picture = read_image(data[:-2] + trailer)
+        np.testing.assert_array_equal(picture.pixels, read_image(data).pixels)
+        assert "end marker" in picture.notes[0]
+    assert not read_image(data + b"a motion photo's video").notes
+    for end in (-12, data.rfind(b"\xff\xc4"), data.rfind(b"\xff\xda")):
+        with pytest.raises(InputError, match="truncated"):
+            read_image(data[:end])
+
+
+def test_unusual_tiffs():
+    extra = np.moveaxis(np.dstack([PIXELS, PIXELS]), 2, 0)
+    for data, note in [
+        (tiff(PIXELS, compression="webp"), ""),
+        (tiff(extra[:4], photometric="rgb", planarconfig="separate", extrasamples=[0]), "1 of its 4 channels"),
+        (tiff(extra, photometric="rgb", planarconfig="separate", extrasamples=[0] * 3), "3 of its 6 channels"),
+        (files.with_thumbnail(PIXELS), "Skipped the thumbnail"),
+        (files.with_thumbnail(PIXELS, compression="jpeg"), "Skipped the thumbnail"),
+    ]:
+        picture = read_image(data)
+        assert_shows(picture, PIXELS)
+        assert picture.opacity is None
+        assert note in "".join(picture.notes)
+
+
+def test_camera_raw_is_developed_upright():
+    pytest.importorskip("rawpy")
+    pixels = np.where(PIXELS == 220, 255, PIXELS)  # With a white in it, the automatic exposure changes nothing.
+    assert_shows(read_image(files.dng(pixels, orientation=6)), np.rot90(pixels, -1))
+    with pytest.raises(InputError, match="camera raw file that is damaged"):
+        read_image(b"\0\0\0\x18ftypcrx " + bytes(999))
+
+
+def test_jpeg_xl():
+    """The encoder marks samples of more than 8 bits as linear light."""
+    picture = read_image(files.jxl(DEEP >> 4, lossless=True, bitspersample=12, usecontainer=True))
+    np.testing.assert_allclose(levels(picture), in_srgb((DEEP[..., :3] >> 4) / 4095, "sRGB"), atol=0.5)
+    np.testing.assert_allclose(picture.opacity, DEEP[..., 3], atol=17)
+    assert_shows(read_image(files.jxl(PIXELS, distance=0.5)), PIXELS)
+    exif = Image.Exif()
+    exif[274] = 3
+    repacked = imagecodecs.jpegxl_encode_jpeg(image(PIXELS, "JPEG", quality=95, exif=exif))
+    assert_shows(read_image(repacked), PIXELS[::-1, ::-1])

@@ -1,9 +1,7 @@
 """A file that declares too much is refused from its header: little memory is allocated on the way."""
 
-import io
 import struct
 import tracemalloc
-import zipfile
 import zlib
 from types import SimpleNamespace
 
@@ -13,6 +11,7 @@ import pytest
 from potcore import InputError
 from potcore.io import read_cloud, read_cost, read_image, read_marginal, read_problem
 from tests.io import files
+from tests.io.files import zipped
 
 CLOUDS, IMAGES = files.clouds(), files.images()
 
@@ -38,19 +37,9 @@ def npy(*shape):
     return files.saved(np.lib.format.write_array_header_1_0, {"descr": "<f8", "fortran_order": False, "shape": shape})
 
 
-def zipped(members):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in members.items():
-            archive.writestr(name, data)
-    return file.getvalue()
-
-
 def workbook(old, new):
-    with zipfile.ZipFile(io.BytesIO(CLOUDS["a.xlsx"])) as archive:
-        return zipped(
-            {n: archive.read(n).replace(old, new) if "sheet1" in n else archive.read(n) for n in archive.namelist()}
-        )
+    members = files.unzipped(CLOUDS["a.xlsx"])
+    return zipped({name: data.replace(old, new) if "sheet1" in name else data for name, data in members.items()})
 
 
 def laz_with_huge(part):
@@ -73,6 +62,7 @@ def clouds_declaring(count):
         "OFF": CLOUDS["a.off"].replace(b"\n5 2", b"\n" + text + b" 2"),
         "LAS": patched(CLOUDS["a.las"], 107, "<I", count),
         "LAZ": patched(CLOUDS["a.laz"], 107, "<I", count),
+        "GLB": files.glb(accessors=[{"bufferView": 0, "componentType": 5126, "type": "VEC3", "count": count}]),
         "NPY": npy(count, 3),
         "NPZ": zipped({"points.npy": npy(count, 3)}),
     }
@@ -89,6 +79,11 @@ CASES = {
     },
     **{f"{make.__name__} over the limit": (read_image, make(15_000), "MAX_MEGAPIXELS") for make in (png, jpeg, tiff)},
     **{f"{make.__name__} over its length": (read_image, make(10_000), "truncated") for make in (png, jpeg, tiff)},
+    "JPEG XL": (
+        read_image,
+        b"\xff\x0a" + (0b110 | 59_999 << 3 | 1 << 33 | 1 << 36).to_bytes(9, "little"),
+        "60,000 x 60,000",
+    ),
     "GIF": (read_image, patched(IMAGES["GIF"], 6, "<HH", 60_000, 60_000), "MAX_MEGAPIXELS"),
     "BMP": (read_image, patched(IMAGES["BMP"], 18, "<ii", 10_000, 10_000), "truncated"),
     "STL": (read_cloud, patched(files.stl(True), 80, "<I", 4_000_000), "truncated"),
@@ -100,7 +95,11 @@ CASES = {
     "problem": (read_problem, zipped({f"{key}.npy": npy(10_001, 10_001) for key in ("r", "c", "cost")}), "MAX_BINS"),
     "long row": (read_marginal, b"1," * 500_000, "MAX_BINS"),
     "XLSX bomb": (read_cloud, workbook(b"<sheetData>", b"<sheetData>" + b" " * 2**23), "times its size"),
-    "XLSX entities": (read_cloud, workbook(b"<worksheet", b'<!DOCTYPE a [<!ENTITY b "c">]><worksheet'), "entities"),
+    "XLSX entities": (
+        read_cloud,
+        workbook(b"<worksheet", b" " * 5000 + b'<!DOCTYPE a [<!ENTITY b "c">]><worksheet'),
+        "entities",
+    ),
 }
 
 

@@ -5,7 +5,8 @@ import json
 import numpy as np
 import pytest
 
-from potcore.io import read_cloud, read_image, read_problem
+from potcore import InputError
+from potcore.io import export_cloud, read_cloud, read_image, read_problem
 
 
 def expectations(folder):
@@ -31,7 +32,9 @@ def test_clouds(data_dir, subtests):
 def test_images(data_dir, subtests):
     for name, expected in expectations(data_dir / "images"):
         with subtests.test(name):
-            picture = read_image((data_dir / "images" / name).read_bytes())
+            # Four of the PNG files declare a gamma of 1, which the other readers ignore. It has a test of its own.
+            data = (data_dir / "images" / name).read_bytes()
+            picture = read_image(data.replace(b"gAMA", b"gaMA") if name.endswith(".png") else data)
             height, width, top = expected["height"], expected["width"], np.iinfo(picture.pixels.dtype).max
             assert picture.pixels.shape == (height, width, 3)
             assert (picture.opacity is not None) == expected["has_transparency"]
@@ -60,3 +63,45 @@ def test_problems(data_dir):
         problem = read_problem(data_dir / "problems" / "mixtures.npz")
         np.testing.assert_array_equal(problem.cost, stored["cost"])
         assert problem.mass == stored["mass"]
+
+
+def reported(data_dir, key):
+    expected = json.loads((data_dir / "reported" / "expected.json").read_text())
+    return [(data_dir / "reported" / name, entry) for name, entry in expected.items() if key in entry]
+
+
+def test_reported_clouds(data_dir, subtests):
+    for path, expected in reported(data_dir, "points"):
+        with subtests.test(path.name):
+            if "or_refused_as" in expected:
+                with pytest.raises(InputError, match=f"it is a {expected['or_refused_as']}"):
+                    read_cloud(path.read_bytes())
+                continue
+            cloud = read_cloud(path.read_bytes())
+            np.testing.assert_allclose(cloud.points, expected["points"], atol=2e-6)
+            np.testing.assert_array_equal(cloud.colors, expected.get("colors"))
+    with pytest.raises(InputError, match="no fields named x and y"):
+        read_cloud(data_dir / "reported" / "no_coordinates.pcd")
+    assert len(read_cloud(data_dir / "reported" / "no_coordinates.pcd", columns=[0, 1, 2]).points) == 4
+    assert len(read_cloud(data_dir / "reported" / "nan_rows.npy").points) == 270
+
+
+def test_reported_clouds_keep_what_they_came_with(data_dir):
+    scan, mesh = (read_cloud(data_dir / "reported" / name) for name in ("scan_with_intensity.las", "mesh_source.ply"))
+    for format in ("las", "ply"):
+        written = read_cloud(export_cloud(scan.moved(np.eye(4)), format))
+        assert written.fields["intensity"].tolist() == list(range(800))
+    assert len(read_cloud(export_cloud(mesh.moved(np.eye(4)), "ply")).faces) == 320
+
+
+def test_reported_images(data_dir, subtests):
+    y, x = np.indices((96, 128))
+    for path, expected in reported(data_dir, "shape"):
+        with subtests.test(path.name):
+            pixels = read_image(path.read_bytes()).pixels
+            assert list(pixels.shape) == expected["shape"]
+            assert path.suffix == ".dng" or np.abs(pixels - np.dstack([2 * x, 2 * y, 255 - x])).mean() < 3
+    [(path, expected)] = reported(data_dir, "patches")
+    pixels = read_image(path).pixels
+    height, width, _ = pixels.shape
+    np.testing.assert_allclose(pixels[height // 2, width // 6 :: width // 3], expected["patches"], atol=2)
