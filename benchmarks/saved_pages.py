@@ -31,13 +31,8 @@ class Measured:
 
     def cells(self) -> list[str]:
         drag = f"{statistics.median(self.drags):.0f} ms, {max(self.drags):.0f} ms" if self.drags else "no slider"
-        return [
-            f"{self.megabytes:.1f} MB",
-            f"{self.writing:.1f} s",
-            f"{self.saved:.2f} s",
-            f"{self.served:.2f} s",
-            drag,
-        ]
+        times = [f"{self.writing:.1f} s", f"{self.saved:.2f} s", f"{self.served:.2f} s"]
+        return [f"{self.megabytes:.1f} MB", *times, drag]
 
 
 def drag_latencies(app: App) -> list[float]:

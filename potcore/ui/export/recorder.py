@@ -102,6 +102,7 @@ def _changed(query: str, changes: Parameters) -> str:
 def _finished_case(subject: Subject, query: str, visitor: Visitor, progress: Frame) -> Generator[Frame, None, Case]:
     """Like a browser, ask for the page again once the runs on its boards have ended."""
     case = _draw(subject, query, visitor)
+    ended: set[str] = set()
     for _ in range(_MOST_PASSES):
         yield progress
         runs = [run for item in case.items if item.get("module") == "board" for run in _runs_of(item["data"])]
@@ -111,8 +112,10 @@ def _finished_case(subject: Subject, query: str, visitor: Visitor, progress: Fra
                 yield progress
             if run.state is State.FAILED:
                 raise InputError(run.job.error)
-        if not any(run.awaited and run.state is State.DONE for run in runs):
+        awaited = {run.token for run in runs if run.awaited}
+        if awaited <= ended:
             break
+        ended |= awaited
         case = _draw(subject, query, visitor)
     return case
 

@@ -34,7 +34,8 @@ export default class Board {
     const tools = [this.player.root, this.status.root, this.axis, this.stage.alphaPlace, this.stage.button];
     this.bar = element("div", { className: "pot-bar" }, ...tools);
     this.grid = element("div", { className: "pot-grid" });
-    this.root = element("div", { className: "pot-board", board: this, tabIndex: -1 }, this.bar, this.grid, this.stage.keys);
+    this.root = element("div", { className: "pot-board", board: this, tabIndex: -1 });
+    this.root.append(this.bar, this.grid, this.stage.keys);
     this.root.dataset.board = key;
     this.onAlpha = () => this.followAlpha();
     this.checkTheme = watchTheme(this.root, (theme) => {

@@ -5,9 +5,12 @@ import { presentedBoard } from "./stage.js";
 const ALPHA_STEP = 0.05;
 const FINE_ALPHA_STEP = 0.01;
 
-const playOrPause = ({ player }) => player.feed && player.playOrPause();
-const step = (frames) => ({ player }) => player.feed && player.seek(player.index + frames);
-const nudge = (change) => ({ control }) => control?.nudge(change);
+// Each gives what the key does on this board, or nothing if the board has no use for it.
+const playOrPause = ({ player }) => player.feed && (() => player.playOrPause());
+const step = (frames) => ({ player }) => player.feed && (() => player.seek(player.index + frames));
+const nudge = (change) => ({ control }) => control && (() => control.nudge(change));
+const fullScreen = (board, target) => () => board.stage.toggle(presentedBoard() ? null : board.panelAround(target));
+const leave = (board) => board === presentedBoard() && (() => board.stage.close());
 
 const ANYWHERE = {
   k: playOrPause,
@@ -16,8 +19,8 @@ const ANYWHERE = {
   "+": nudge(ALPHA_STEP),
   "=": nudge(ALPHA_STEP),
   "-": nudge(-ALPHA_STEP),
-  f: (board, target) => board.stage.toggle(presentedBoard() ? null : board.panelAround(target)),
-  escape: ({ stage }) => stage.close(),
+  f: fullScreen,
+  escape: leave,
 };
 const IN_A_BOARD = {
   " ": playOrPause,
@@ -53,10 +56,11 @@ addEventListener("keydown", (event) => {
   if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
   if (key !== "escape" && target.matches && isTaken(target, key)) return;
   const focused = presentedBoard() ?? target.closest?.(".pot-board")?.board;
-  const actions = { ...ANYWHERE, ...(focused && IN_A_BOARD), ...(presentedBoard() && IN_FULL_SCREEN) };
-  const action = (event.shiftKey && actions[`shift ${key}`]) || actions[key];
-  const board = action && (focused ?? mostVisible());
-  if (!board) return;
-  if (key !== "escape") event.preventDefault();
-  action(board, target);
+  const uses = { ...ANYWHERE, ...(focused && IN_A_BOARD), ...(presentedBoard() && IN_FULL_SCREEN) };
+  const use = (event.shiftKey && uses[`shift ${key}`]) || uses[key];
+  const board = use && (focused ?? mostVisible());
+  const action = board && use(board, target);
+  if (!action) return;
+  event.preventDefault();
+  action();
 });

@@ -36,9 +36,8 @@ export default class Stage {
     this.panel = panel;
     this.refresh();
     this.board.root.focus({ preventScroll: true });
-    if (document.fullscreenEnabled && navigator.userActivation?.isActive !== false && !document.fullscreenElement) {
-      document.documentElement.requestFullscreen().catch(() => {}); // The view fills the window all the same.
-    }
+    const allowed = document.fullscreenEnabled && navigator.userActivation?.isActive !== false;
+    if (allowed) document.documentElement.requestFullscreen().catch(() => {}); // The view fills the window either way.
   }
 
   close() {
@@ -66,7 +65,7 @@ export default class Stage {
       borrowed?.moveTo(this.alphaPlace);
       this.borrowed = borrowed;
     }
-    const hints = [player.feed && "Space: play or pause", player.feed && "← →: step", control && "↑ ↓: α", "Esc: leave"];
+    const hints = [player.feed && "Space: play or pause  ·  ← →: step", control && "↑ ↓: α", "Esc: leave"];
     this.keys.textContent = hints.filter(Boolean).join("  ·  ");
   }
 }

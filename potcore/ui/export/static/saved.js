@@ -10,8 +10,8 @@ const main = document.querySelector("main");
 const cases = await piece(main.dataset.cases);
 let wanted, views;
 
-const places = () => [...main.querySelectorAll("[data-view]")];
-const boardOf = (key) => [...main.querySelectorAll(".pot-board")].find((root) => root.dataset.board === key)?.board;
+const boards = () => [...main.querySelectorAll(".pot-board")];
+const boardOf = (key) => boards().find((root) => root.dataset.board === key)?.board;
 
 // Makes `node`'s children like those of `model`, and keeps what it can: the focus, an open fold, a slider being dragged.
 function morph(node, model) {
@@ -30,28 +30,33 @@ function morph(node, model) {
   while (node.childNodes.length > models.length) node.lastChild.remove();
 }
 
+async function mapValues(object, change) {
+  const entries = Object.entries(object).map(async ([name, value]) => [name, await change(value)]);
+  return Object.fromEntries(await Promise.all(entries));
+}
+
 async function unpacked({ module, key, data }, keepsPositions) {
   if (module !== "board") return data;
-  const content = await Promise.all(Object.entries(data.content).map(async ([name, part]) => [name, await piece(part)]));
+  const content = await mapValues(data.content, piece);
   const player = keepsPositions && boardOf(key)?.player;
   const position = player ? (player.atEnd ? END : player.index) : data.position;
-  return { ...data, content: Object.fromEntries(content), position };
+  return { ...data, content, position };
 }
 
 async function show(number, { keepsPositions = false } = {}) {
   if (number === wanted) return;
   wanted = number;
   const next = await piece(cases[number]);
-  const entries = Object.entries(next.views);
-  const data = new Map(await Promise.all(entries.map(async ([name, view]) => [name, await unpacked(view, keepsPositions)])));
+  const data = await mapValues(next.views, (view) => unpacked(view, keepsPositions));
   if (number !== wanted) return;
   views = next.views;
   morph(main, element("template", { innerHTML: next.html }).content);
-  for (const place of places()) {
+  for (const place of main.querySelectorAll("[data-view]")) {
     const { module, key } = views[place.dataset.view];
     if (module === "alpha") alphaEvents.addEventListener(key, followAlpha);
     const setStateValue = (_, { value }) => value === "auto" && restoreAlpha(key);
-    await mount({ data: { module, key, json: JSON.stringify(data.get(place.dataset.view)) }, parentElement: place, setStateValue });
+    const json = JSON.stringify(data[place.dataset.view]);
+    mount({ data: { module, key, json }, parentElement: place, setStateValue });
   }
 }
 
@@ -59,7 +64,7 @@ async function show(number, { keepsPositions = false } = {}) {
 function followAlpha({ type: key }) {
   const { data, cases: numbers } = views[`alpha ${key}`] ?? {};
   const control = alphaControls.get(key);
-  if (numbers && (control.dragging || control.ahead)) show(numbers[data.stops.indexOf(control.value)], { keepsPositions: true });
+  if (numbers && control.ahead) show(numbers[data.stops.indexOf(control.value)], { keepsPositions: true });
 }
 
 // A run was recorded at one alpha. The slider returns there when the run is shown again.
@@ -83,7 +88,7 @@ await show(0);
 const asked = new URLSearchParams(location.hash.slice(1)).get("present");
 if (asked !== null) {
   const [key, panel] = asked.split("/");
-  const [largest] = [...main.querySelectorAll(".pot-board")].sort((a, b) => b.offsetHeight - a.offsetHeight);
+  const [largest] = boards().sort((a, b) => b.offsetHeight - a.offsetHeight);
   const board = boardOf(key) ?? largest?.board;
   board?.stage.show(board.panels.get(panel));
 }

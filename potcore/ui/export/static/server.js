@@ -20,8 +20,13 @@ export const importScript = (name) => import(`pot/${name}`);
 
 // A single file holds Plotly. The pages of a site have it beside them.
 export async function fetchPlotly() {
-  if (hasPiece("plotly")) document.head.append(element("script", { text: await pieceText("plotly") }));
-  else await new Promise((onload) => document.head.append(element("script", { src: "plotly.min.js", onload, onerror: onload })));
+  if (hasPiece("plotly")) {
+    document.head.append(element("script", { text: await pieceText("plotly") }));
+  } else {
+    await new Promise((done) => {
+      document.head.append(element("script", { src: "plotly.min.js", onload: done, onerror: done }));
+    });
+  }
   if (window.Plotly) return window.Plotly;
   throw Object.assign(new Error("The site's file plotly.min.js cannot be reached."), { name: "Unreachable" });
 }
