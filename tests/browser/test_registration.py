@@ -3,49 +3,75 @@ import json
 
 import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from potcore.io import encode_cloud, read_cloud
 from potcore.registration import pose_error
 from potcore.registration.rigid import move
 from potcore.samples.clouds import cloud_pair
+from potcore.ui.cloud import MOST_POINTS
+
+NO_WEBGL = """const getContext = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+  return kind.startsWith("webgl") ? null : getContext.call(this, kind, ...rest);
+};"""
 
 
-def sizes(app, panel):
-    return {trace["name"]: len(trace["x"] or ()) for trace in app.traces("main", panel)}
+def viewer(app):
+    return app.panel("main", "clouds").locator(".pot-cloud")
+
+
+def picture(app):
+    """The canvas, once all its points are drawn, as RGBA."""
+    app.page.evaluate("new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)))")
+    expect(viewer(app)).to_have_attribute("data-whole", "true")
+    png = viewer(app).evaluate("async (root) => [...await (await fetch(root.cloud.canvas.toDataURL())).bytes()]")
+    return np.asarray(Image.open(io.BytesIO(bytes(png))), dtype=int)
+
+
+def pixel_of(app, side, point):
+    """Where the page shows a point of the source (0) or the target (1)."""
+    return np.array(
+        viewer(app).evaluate(
+            """async ({ cloud }, [side, point]) => {
+                await new Promise(requestAnimationFrame);
+                const { left, top } = cloud.canvas.getBoundingClientRect();
+                const [x, y] = cloud.stage.pixel(side, [...point, 0]);
+                return [left + x, top + y];
+            }""",
+            [side, list(point)],
+        )
+    )
 
 
 def saved_transform(app):
     return np.loadtxt(io.BytesIO(app.download("Transform (TXT)")))
 
 
-def test_real_scans_are_registered_live_and_downloaded(app, data_dir):
+def test_real_scans_are_registered_live_viewed_and_downloaded(app, data_dir):
     pair = json.loads((data_dir / "scans" / "pairs.json").read_text())[2]
     source, target = (data_dir / "scans" / pair[side] for side in ("source", "target"))
-    app.open("registration?algorithms=APDAGD&epsilon=0.001")
+    app.open("registration?sample=Horse+(2-D)&algorithms=Feasible+Sinkhorn&epsilon=0.003")
     app.upload("Own source", source)
-    app.wait("main")
-    app.panel("main", "gap").locator(".pot-plot").evaluate(
-        """(plot) => {
-            let before = Infinity;
-            window.gains = 0;
-            plot.on("plotly_react", () => {
-                const points = plot._fullData[0].x.length;
-                gains += points > before && plot.closest("[data-board]").dataset.state !== "done";
-                before = points;
-            });
-        }"""
-    )
     app.upload("Own target", target)
-    app.page.wait_for_function("gains >= 2")
+    app.page.wait_for_function(
+        "() => (({ player }) => player.feed.busy && player.last > 4)(document.querySelector('[data-board=main]').board)"
+    )
     app.wait("main")
     points = read_cloud(source).points
     degrees, shift = pose_error(saved_transform(app), np.array(pair["transform"]), points, read_cloud(target).points)
     assert degrees < 0.3
     assert shift < 0.005
-    moved = read_cloud(app.download("Cloud (PLY)")).points
+    moved = read_cloud(app.download("Cloud (LAZ)")).points
     np.testing.assert_allclose(moved, move(np.array(pair["transform"]), points), atol=1e-3)
-    assert app.download("History (CSV)").splitlines()[1].startswith(b"APDAGD,1,")
+    assert app.download("History (CSV)").splitlines()[1].startswith(b"Feasible Sinkhorn,1,")
+
+    viewer(app).scroll_into_view_if_needed()
+    image = picture(app)
+    blues = image[(image[..., 3] > 0) & (image[..., 2] > image[..., 0])][:, 2]
+    assert (image[..., 3] > 0).mean() > 0.15
+    assert len(np.unique(blues)) > 50  # It is shaded.
 
 
 def test_own_tables_with_a_bad_file_columns_swap_and_a_starting_pose(app, tmp_path):
@@ -54,16 +80,17 @@ def test_own_tables_with_a_bad_file_columns_swap_and_a_starting_pose(app, tmp_pa
     table = np.column_stack([pair.target, np.arange(600) % 7])
     np.savetxt(tmp_path / "whole.csv", table, delimiter=",", header="x,y,z", comments="")
     (tmp_path / "broken.ply").write_text("ply\nformat ascii 1.0\nelement vertex 9\n")
-    app.open("registration?algorithms=APDAGD")
+    app.context.add_init_script(NO_WEBGL)
+    app.open("registration?sample=Horse+(2-D)&algorithms=Feasible+Sinkhorn")
     app.upload("Own source", tmp_path / "part.npy")
     app.upload("Own target", tmp_path / "broken.ply")
     expect(app.page.get_by_role("alert").filter(has_text="broken.ply")).to_be_visible()
     app.upload("Own target", tmp_path / "whole.csv")
-    expect(app.page.get_by_text("choose as many columns")).to_be_visible(timeout=30_000)
+    expect(app.page.get_by_text("choose as many columns").first).to_be_visible()
 
     app.page.get_by_role("button", name="Columns and starting pose").click()
     app.page.get_by_role("combobox", name="Coordinates of the target file").press("Backspace")
-    expect(app.page.get_by_text("whole.csv: 600 points (x, y).")).to_be_visible(timeout=30_000)
+    expect(app.page.get_by_text("whole.csv: 600 points (x, y).")).to_be_visible()
     np.savetxt(tmp_path / "pose.txt", np.linalg.inv(pair.transform), fmt="%.2f")
     app.upload("Starting pose", tmp_path / "pose.txt")
     app.page.get_by_role("heading", name="Registration").click()
@@ -72,24 +99,64 @@ def test_own_tables_with_a_bad_file_columns_swap_and_a_starting_pose(app, tmp_pa
     app.wait("main")
     assert saved_transform(app) == pytest.approx(np.linalg.inv(pair.transform), abs=0.005)
     expect(app.panel("stages", "stages")).not_to_contain_text("Search")
+    expect(app.page.get_by_text("NPY cannot hold z")).to_be_visible()
+
+    viewer(app).scroll_into_view_if_needed()
+    expect(viewer(app)).to_contain_text("no WebGL")
+    assert (picture(app)[..., 3] > 0).sum() > 2000
 
 
-def test_dragging_alpha_shows_the_matches_and_the_papers_comparison_is_one_click_away(app):
-    app.open("registration?sample=Horse+(2-D)")
+def test_the_view_follows_alpha_the_hand_and_picked_pairs(app):
+    pair = cloud_pair("motorcycle", points=MOST_POINTS, keep=0.7, keep_target=0.7, rotation=110)
+    app.open("registration?algorithms=Feasible+Sinkhorn")
     app.wait("main")
-    matched = sizes(app, "clouds")["source"]
-    expect(app.panel("main", "clouds")).not_to_contain_text("correspondences")  # They are too short to see.
-    app.drag_alpha(0.2, release=False)
-    expect(app.panel("main", "clouds")).to_contain_text("α = 0.20")
-    assert sizes(app, "clouds")["source"] < matched / 2
-    app.page.mouse.up()
+    assert [trace["name"] for trace in app.traces("main", "curve")] == ["residual", "true error, °"]
+    picture(app)
+    drawn = viewer(app).get_attribute("data-pictures")
     app.settle()
-    app.page.get_by_role("button", name="More").first.click()
-    app.page.get_by_text("Clouds apart").click()
-    app.page.get_by_role("heading", name="Registration").click()
-    expect(app.panel("main", "clouds")).to_contain_text("correspondences")
+    assert viewer(app).get_attribute("data-pictures") == drawn
 
-    app.page.get_by_role("button", name="The paper's comparison").first.click()
-    expect(app.panel("main", "verdict")).to_contain_text("Ordinary OT", timeout=30_000)
-    app.page.wait_for_function("document.querySelector('[data-panel=pose] .pot-plot').data?.length === 3")
-    assert list(sizes(app, "pose")) == ["APDAGD", "Infeasible Sinkhorn", "Ordinary OT"]
+    ours = np.median(pair.source, axis=0)
+    theirs = move(pair.transform, ours[None])[0]
+    home = pixel_of(app, 1, theirs)
+    assert np.linalg.norm(pixel_of(app, 0, ours) - home) < 3
+    app.page.mouse.move(*home)
+    app.page.mouse.wheel(0, -400)
+    assert np.linalg.norm(pixel_of(app, 1, theirs) - home) < 2  # The wheel zooms on what is under the pointer.
+    touch = app.context.new_cdp_session(app.page)
+    for kind, reach in (("touchStart", 20), ("touchMove", 60)):
+        fingers = [{"x": 200 + sign * reach, "y": 450, "id": sign + 1} for sign in (-1, 1)]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    pixel_of(app, 1, theirs)
+    assert viewer(app).evaluate("({ cloud }) => cloud.stage.camera.zoom") == pytest.approx(3 * np.exp(2 / 3), rel=0.05)
+    for keys, moves in (("0", False), ("Shift+ArrowLeft", True), ("0", False)):
+        viewer(app).locator("canvas").press(keys)
+        assert (np.linalg.norm(pixel_of(app, 1, theirs) - home) > 10) == moves
+
+    app.drag_alpha(1, release=False)
+    expect(app.panel("main", "clouds")).to_contain_text("α = 1.00")
+    assert np.linalg.norm(pixel_of(app, 0, ours) - pixel_of(app, 1, theirs)) > 20
+    app.page.mouse.up()
+    expect(app.panel("stages", "stages")).to_contain_text("α = 1.00")
+    app.page.get_by_role("button", name="Auto").click()
+    viewer(app).get_by_label("Color").select_option("residual")
+    expect(viewer(app)).to_contain_text("off the target")
+    app.page.wait_for_url("**color=residual**")
+
+
+def test_picked_pairs_take_the_place_of_the_search(app):
+    pair = cloud_pair("horse", points=MOST_POINTS, keep=1, keep_target=1, rotation=150)
+    app.open("registration?sample=Horse+(2-D)&algorithms=Exact&keep=100&keep_target=100&rotation=150")
+    viewer(app).get_by_role("button", name="Pick pairs").click()
+    use = viewer(app).get_by_role("button", name="Start from these pairs")
+    expect(use).to_be_disabled()
+    app.wait("main")
+    for index in (pair.source[:, 0].argmin(), pair.source[:, 0].argmax(), pair.source[:, 1].argmin()):
+        app.page.mouse.click(*pixel_of(app, 0, pair.source[index]))
+        app.page.mouse.click(*pixel_of(app, 1, move(pair.transform, pair.source)[index]))
+    use.click()
+    expect(app.page.get_by_text("Starting from your 3 point pairs")).to_be_visible()
+    app.wait("main")
+    expect(app.panel("stages", "stages")).not_to_contain_text("Search")
+    assert pose_error(saved_transform(app), pair.transform, pair.source, pair.target)[0] < 0.5

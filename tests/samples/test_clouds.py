@@ -19,3 +19,13 @@ def test_the_true_pose_puts_the_crop_back_on_the_shape(shape):
 def test_outliers_are_added_off_the_surface():
     target = cloud_pair(points=1000, outliers=0.2).target
     assert np.count_nonzero(KDTree(shape_points("rabbit")).query(target)[0]) == 200
+
+
+def test_a_resized_source_keeps_each_points_color_and_can_be_swapped():
+    plain = cloud_pair("workshop", points=500, keep=0.7, keep_target=0.7)
+    pair = cloud_pair("workshop", points=500, keep=0.7, keep_target=0.7, size=2, outliers=0.1).swapped()
+    restored = move(np.linalg.inv(pair.transform), pair.target)[: len(plain.source)]
+    np.testing.assert_allclose(restored, move(plain.transform, plain.source), atol=1e-9)
+    assert np.linalg.det(pair.transform) == pytest.approx(8)
+    assert pair.target_colors.shape == pair.target.shape
+    np.testing.assert_array_equal(pair.target_colors[: len(plain.source)], plain.source_colors)
