@@ -10,7 +10,7 @@ from potcore.registration import Settings
 from potcore.samples.clouds import SHAPES
 from potcore.ui.alpha import chosen_alpha, optional_alpha_control
 from potcore.ui.board import board
-from potcore.ui.controls import epsilon_control, methods_control, variant_control
+from potcore.ui.controls import accuracy_control, methods_control, variant_control
 from potcore.ui.layout import download, header, note, python_for_result, toolbar
 from potcore.ui.runs import start
 from potcore.views.registration import controls, jobs
@@ -22,7 +22,7 @@ clouds, uploaded_pose = controls.clouds_control()
 with toolbar():
     start_slot = st.container(width="content")
     methods = methods_control(controls.DEFAULTS["algorithms"])
-    epsilon = epsilon_control(controls.DEFAULTS["epsilon"])
+    accuracy = accuracy_control(controls.DEFAULTS["epsilon"])
     alpha_slot = st.container()
     with st.popover("More"):
         with toolbar():
@@ -36,7 +36,7 @@ with (remarks := st.container(gap="xxsmall")):
 with start_slot:
     begin = controls.start_control(pose)
 
-common = Settings(alpha=chosen_alpha(), epsilon=epsilon, start=begin, polish=polish, scale=scale)
+common = Settings(alpha=chosen_alpha(), start=begin, polish=polish, scale=scale, **accuracy.options)
 if common.searches:
     common = replace(common, candidate=controls.chosen_candidate(clouds, scale))
 runs = [replace(common, method=method, variant=variant) for method in methods]

@@ -21,6 +21,7 @@ DEFAULTS: dict[str, Any] = {
     "start": SEARCH,
     "algorithms": ["sinkhorn", "apdagd"],
     "epsilon": Settings.epsilon,
+    "percent": False,
     "scale": False,
     "polish": False,
     "ordinary": False,
