@@ -14,7 +14,7 @@ from potcore.arrays import Array
 from potcore.errors import InputError
 from potcore.io.bounds import ShapeCheck, check_columns
 from potcore.io.grid import TOTAL, Grid
-from potcore.io.layout import SAMPLE_ROWS, Layout
+from potcore.io.layout import SAMPLE_ROWS, Layout, find_layout
 from potcore.io.numerals import SPREADSHEET_ERROR, Cell, Row, is_number, is_word
 from potcore.io.source import quoted
 from potcore.io.table import Table, counts_up
@@ -44,7 +44,7 @@ def read_delimited(data: bytes, check: ShapeCheck, *, one_column_expected: bool 
     separator = _separator(lines, one_column_expected)
     sample = list(_rows(lines, separator))
     grid = Grid(
-        Layout(sample, separator, [(number, _header_cells(line, separator)) for number, line in comments]), check
+        find_layout(sample, separator, [(number, _header_cells(line, separator)) for number, line in comments]), check
     )
 
     offset = 0

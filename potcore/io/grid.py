@@ -12,7 +12,7 @@ from potcore.errors import InputError
 from potcore.io.bounds import ShapeCheck, truncated
 from potcore.io.layout import Layout
 from potcore.io.numerals import Cell, Row, decimal_mark, is_number, is_word, parse
-from potcore.io.source import quoted
+from potcore.io.source import and_more, counted, quoted
 from potcore.io.table import Table
 
 MOST_OMITTED = 16  # Empty cells that a row may leave out at its end.
@@ -157,24 +157,30 @@ class Grid:
                 self.gaps[index] = f"line {line}, column {index + 1}, is {found}; put a number there."
         return values
 
-    def table(self, last_line: int) -> Table:
+    def _note_skipped_lines(self, last_line: int) -> None:
         layout = self.layout
-        values = np.concatenate(self.parts)
-        self.parts.clear()
         if self.totals:
-            more = f" and {len(self.totals) - 1} more" if len(self.totals) > 1 else ""
-            self.notes.append(f"Skipped the total on line {self.totals[0]}{more}.")
+            self.notes.append(f"Skipped the total on line {self.totals[0]}{and_more(self.totals)}.")
         blank = last_line - layout.top - self.rows - self.skipped
         if len(layout.used) == 1 and not self.footer and blank:
-            self.notes.append(f"Skipped {blank:,} line{'s' * (blank != 1)} without a value; write 0 for an empty bin.")
+            self.notes.append(f"Skipped {counted(blank, 'line')} without a value; write 0 for an empty bin.")
         if self.footer:
             self.notes.append(f"Skipped the text below the table, from line {self.footer[0]} on.")
+
+    def _check_declared_rows(self) -> None:
         declared = int(sum(parse(cells[0], ".") or 0 for _, cells in self.declared))
         if declared > self.rows:
             raise truncated(f"{declared:,} rows on line {self.declared[0][0]}", f"{self.rows:,}")
         if self.declared and declared < self.rows:
             line = self.declared[0][0]
             self.notes.append(f"Line {line} counts {declared:,} rows, but there are {self.rows:,}; all were read.")
+
+    def table(self, last_line: int) -> Table:
+        layout = self.layout
+        values = np.concatenate(self.parts)
+        self.parts.clear()
+        self._note_skipped_lines(last_line)
+        self._check_declared_rows()
         names = layout.names or [""] * layout.width
         totals = [index for index in range(layout.width) if len(layout.used) > 2 and TOTAL.fullmatch(names[index])]
         if totals and len(layout.used) - len(layout.text) > len(totals):
@@ -184,7 +190,7 @@ class Grid:
         # An empty column is a margin if it has no name and lies outside the others.
         filled = [*layout.used, *np.flatnonzero(~np.isnan(values).all(axis=0)), *np.flatnonzero(names)]
         if self.rows == 1 and not layout.names and (margin := layout.width - 1 - max(filled) + min(filled)):
-            self.notes.append(f"Skipped {margin} cell{'s' * (margin != 1)} without a value; write 0 for an empty bin.")
+            self.notes.append(f"Skipped {counted(margin, 'cell')} without a value; write 0 for an empty bin.")
         kept = [index for index in range(min(filled), max(filled) + 1) if index not in totals]
         return Table(
             [values[:, index] for index in kept],

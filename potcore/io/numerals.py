@@ -60,6 +60,14 @@ def is_number(cell: Cell) -> bool:
     return not is_missing(cell) and (parse(cell, ".") is not None or parse(cell, ",") is not None)
 
 
+def is_integer(cell: Cell) -> bool:
+    return cell.is_integer() if isinstance(cell, float) else cell.isdecimal() and len(cell) < 19
+
+
+def spelled(cell: Cell) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else cell
+
+
 def is_word(cell: Cell) -> bool:
     return parse(cell, ".") is None and parse(cell, ",") is None
 

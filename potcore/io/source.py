@@ -4,7 +4,7 @@ import logging
 import os
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sized
 from contextlib import contextmanager
 from typing import IO, Any
 
@@ -62,6 +62,11 @@ def quoted(value: object) -> str:
 def counted(number: int, noun: str) -> str:
     """Such as "1 line" or "1,200 lines"."""
     return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def and_more(items: Sized) -> str:
+    """What follows the first of `items` in a message."""
+    return f" and {len(items) - 1} more" if len(items) > 1 else ""
 
 
 def _label(source: Source, name: str | None) -> str:

@@ -12,7 +12,7 @@ from potcore.errors import InputError
 from potcore.io.bounds import MEGABYTE, ShapeCheck, too_large
 from potcore.io.grid import MOST_OMITTED, Grid
 from potcore.io.isolation import require
-from potcore.io.layout import SAMPLE_ROWS, Layout
+from potcore.io.layout import SAMPLE_ROWS, find_layout
 from potcore.io.numerals import Cell, Row, is_number
 from potcore.io.source import quoted
 from potcore.io.table import Table
@@ -51,7 +51,7 @@ def _read_sheet(data: bytes, check: ShapeCheck) -> Table:
         if not any(is_number(cell) for _, cells in sample for cell in cells):
             raise InputError("no sheet holds numbers; if they are formulas, open and save it in a spreadsheet program.")
         width = max(len(cells) for _, cells in sample)
-        grid = Grid(Layout([_padded(row, width) for row in sample], None, []), check)
+        grid = Grid(find_layout([_padded(row, width) for row in sample], None, []), check)
         body = (_padded(row, width) for row in itertools.chain(sample, rows) if row[0] >= grid.layout.start)
         while batch := list(itertools.islice(body, 1 + 50_000 // width)):
             grid.add(batch)
