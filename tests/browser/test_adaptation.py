@@ -1,6 +1,8 @@
 import csv
 import io
 
+from playwright.sync_api import expect
+
 from potcore.adaptation import APPROACHES, adapt
 from potcore.samples.moons import two_moons
 
@@ -30,3 +32,18 @@ def test_controls_change_the_result_and_a_link_restores_it(app, new_app):
     other.wait("main")
     assert captions(other) == captions(app)
     assert other.page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_own_tables_without_a_header_are_labeled_and_scored(app, tmp_path):
+    (tmp_path / "source.csv").write_text("0.1,0.2,7\n0.3,0.1,7\n5.1,5.2,9\n5.3,5.1,9\n")
+    (tmp_path / "target.csv").write_text("9.1,9.2,9\n4.1,4.3,7\n4.2,4.1,7\n9.3,9.1,9\n")
+    app.open("adaptation?data=Your+own&alpha=1")
+    app.upload("Source table", tmp_path / "source.csv")
+    app.upload("Target table", tmp_path / "target.csv")
+    expect(app.board("tables")).to_contain_text("choose one under Labels")
+    app.page.get_by_role("combobox", name="Labels").first.click()
+    app.page.get_by_role("option").last.click()
+    app.wait("tables")
+    accuracies = app.panel("tables", "scores").locator("td[data-name=Accuracy]").all_inner_texts()
+    assert accuracies == ["50.0%", "100.0%", "100.0%"]
+    assert app.download("Predicted labels (CSV)").decode().split()[1:] == ["1,9,9", "2,7,7", "3,7,7", "4,9,9"]

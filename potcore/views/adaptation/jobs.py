@@ -1,15 +1,19 @@
-"""The job of the Adaptation page."""
+"""The jobs of the Adaptation page, and the files that it saves."""
 
 import threading
 
-from potcore.adaptation import Comparison, Setup, compare
-from potcore.experiments.adaptation import accuracy_table
-from potcore.io import encode_table
-from potcore.plots.adaptation import accuracy_figure, approach_line, boundary_figure
-from potcore.ui.jobs import Frame, Frames
-from potcore.ui.panels import table
+import numpy as np
 
-NO_LEAK = "At this α the older rounding leaks no mass. Lower α to make its plan infeasible."
+from potcore.adaptation import Comparison, LabelTransfer, Setup, compare, transfer_labels
+from potcore.io import encode_table
+from potcore.plots.adaptation import boundary_figure
+from potcore.ui.cache import cached
+from potcore.ui.jobs import Frame, Frames
+from potcore.views.adaptation.inputs import Tables
+from potcore.views.adaptation.panels import Trial, comparison_panels, curve_panel, trial_panels
+
+ALPHAS = tuple(step / 20 for step in range(1, 21))
+ROWS_AT_ONCE = 1000
 
 
 def comparison_frames(cancel: threading.Event, setup: Setup) -> Frames:
@@ -21,20 +25,56 @@ def comparison_frames(cancel: threading.Event, setup: Setup) -> Frames:
         drawn.update(panels)
         if comparison.progress > shown:
             shown = comparison.progress
-            lines = [approach_line(name) for name in comparison.first]
-            warn = [not all(score.feasible for score in comparison.scores[name]) for name in comparison.first]
-            title = f"Mean accuracy, {len(comparison.scores['apdagd'])} of {setup.seeds} seeds done"
-            note = NO_LEAK if shown == 1 and setup.alpha > 0.99 and not any(warn) else ""
-            panels["scores"] = table(*accuracy_table(comparison), title=title, lines=lines, warn=warn, note=note)
-            panels["accuracy"] = accuracy_figure(comparison)
+            panels |= comparison_panels(comparison)
         yield Frame(panels, comparison.label, comparison.progress)
-    return _csv(comparison)
+    return _accuracies_csv(comparison)
 
 
-def _csv(comparison: Comparison) -> bytes:
+def _accuracies_csv(comparison: Comparison) -> bytes:
     rows = [
         [name, seed, score.accuracy, score.excess]
         for name, scores in comparison.scores.items()
         for seed, score in enumerate(scores, comparison.setup.seed)
     ]
     return encode_table(["approach", "seed", "accuracy", "excess_mass_share"], rows)
+
+
+def sweep_frames(cancel: threading.Event, tables: Tables, chosen: float) -> Frames:
+    """The chosen alpha, and then the others from the nearest on. A new choice finds those in the cache."""
+    unadapted = cached(_trial, tables, None)
+    yield Frame(label="full transport", progress=0)
+    trials = {1.0: cached(_trial, tables, 1.0)}
+    alphas = sorted({chosen, *ALPHAS}, key=lambda alpha: abs(alpha - chosen))
+    for done, alpha in enumerate(alphas):
+        yield Frame(label=f"α = {alpha:g}", progress=done / len(alphas))
+        trials[alpha] = cached(_trial, tables, alpha)
+        status = f"α = {alpha:g}", (done + 1) / len(alphas)
+        yield Frame(trial_panels(tables, alpha, trials[alpha], unadapted, trials[1.0]), *status, alpha=alpha)
+        yield Frame({"curve": curve_panel(tables.rows(), trials, unadapted)}, *status)
+
+
+def labels_csv(tables: Tables, alpha: float) -> Frames:
+    """A line for each row of the target, counted from 1 below the header, with its own label if any row has one."""
+    rows, transfer = tables.rows(), _transfer(tables, alpha)
+    predicted: list[str] = []
+    while len(predicted) < len(rows.target):
+        yield Frame(label="labeling", progress=len(predicted) / len(rows.target))
+        predicted += transfer.predict(rows.target[len(predicted) :][:ROWS_AT_ONCE]).tolist()
+    columns = {"row": (rows.places + 1).tolist(), "predicted": predicted}
+    if any(rows.truth):
+        columns["given"] = rows.truth.tolist()
+    return encode_table(list(columns), zip(*columns.values(), strict=True))
+
+
+def _transfer(tables: Tables, alpha: float | None) -> LabelTransfer:
+    rows = tables.rows()
+    return transfer_labels(rows.source, rows.labels, rows.target, alpha=alpha, standardize=tables.standardize)
+
+
+def _trial(tables: Tables, alpha: float | None) -> Trial:
+    rows, transfer = tables.rows(), _transfer(tables, alpha)
+    shuffled = np.random.default_rng(0).permutation(len(rows.target))
+    labeled_first = shuffled[np.argsort(rows.truth[shuffled] == "", kind="stable")]
+    scored = labeled_first[: len(transfer.target_rows)]
+    predicted = transfer.predict(rows.target[scored])
+    return Trial(transfer.source_rows, transfer.sent, transfer.sent_by_class, scored, predicted)
