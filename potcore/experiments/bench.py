@@ -91,7 +91,10 @@ class Bench:
 
     def race(self, problem: Problem, *entrants: tuple[str, str], **options: Any) -> Race:
         """Solve with each (method, variant) in turn, showing gap and violation."""
-        optimum = solve(problem, "exact").cost
+        exact = solve(problem, "exact")
+        if not exact.optimal:
+            self.cut_short.append("the exact solver short of a proven optimum")
+        optimum = exact.cost
         results: list[Result] = []
 
         def show(result: Result) -> None:

@@ -92,6 +92,11 @@ def test_a_solver_stopped_by_the_time_limit_is_not_held_against_the_paper(monkey
     assert "APDAGD" in report.caveat
 
 
+def test_no_claim_is_judged_against_an_unproven_optimum(monkeypatch):
+    monkeypatch.setattr(bench, "solve", lambda problem, method: solve(problem, method, max_iter=5))
+    assert run_experiment("revised").verdict == Verdict.INCONCLUSIVE
+
+
 def test_the_papers_size_stops_at_the_limit_on_bins():
     assert [row[0] for row in run_experiment("scaling", size="paper").table.rows] == ["10", "30", "100"]
 
