@@ -1,38 +1,69 @@
-"""A plan with its marginals, and what it does to histograms, gray images and point sets. What stays behind is pale."""
+"""A plan with its marginals, and what it does to histograms and gray images. What stays behind is pale."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from PIL import Image, ImageColor, ImageDraw
+from PIL import Image
+from scipy import sparse
 
 from potcore.arrays import Array
+from potcore.plan import AnyMatrix
+from potcore.plots.marks import THUMBNAIL, fading, links, plain, spread_rows
 from potcore.plots.style import GRAY, INK, PALE, SOURCE, TARGET, Figure
 from potcore.problem import Problem
 
 PLAN = "#8b5fd6"
 #: Larger plans are drawn with neighboring bins summed, and up to NUMBERED bins a side with their values.
 CELLS, NUMBERED = 120, 8
-LINKS = 400
-THUMBNAIL = 120
+#: Up to this many bins a side, each cell of a labeled plan answers to the pointer.
+POINTABLE = 40
+#: The most labels on an axis, and the most letters of each.
+TICKS, LETTERS = 16, 14
 
 _HIDDEN = {"visible": False, "fixedrange": True}
 
 
-def plan_figure(problem: Problem, plan: Array, *, title: str) -> Figure:
-    """The plan, with the source's marginal on its left and the target's above. The part that moves is solid."""
+def plan_figure(
+    problem: Problem,
+    plan: AnyMatrix,
+    *,
+    title: str,
+    labels: Sequence[Sequence[str]] = (),
+    forbidden: np.ndarray | None = None,
+    order: Sequence[np.ndarray] = (),
+) -> Figure:
+    """The plan, with the source's marginal on its left and the target's above. The part that moves is solid.
+
+    The plan may be dense or sparse. `labels` names the source's bins and the target's, and `forbidden` (m, n) marks
+    the routes to draw as closed. For a plan with neither, `order` may give the order of its rows and of its columns.
+    """
+    r, c = problem.r, problem.c
+    if order:
+        r, c, plan = r[order[0]], c[order[1]], plan[order[0]][:, order[1]]
     rows, columns = (_block_starts(length) for length in problem.shape)
     cells = _summed(plan)
     heat: dict[str, Any] = {"type": "heatmap", "name": "plan", "z": _shades(cells), "zmin": 0, "zmax": 255}
-    heat |= {"colorscale": _fading(PLAN), "showscale": False, "hoverinfo": "skip"}
+    heat |= {"colorscale": fading(PLAN), "showscale": False, "hoverinfo": "skip"}
     if max(cells.shape) <= NUMBERED:
         numbers = [[f"{mass:.3g}" if mass > 1e-4 * problem.total else "" for mass in row] for row in cells]
+        if forbidden is not None:
+            for row, column in np.argwhere(forbidden):
+                numbers[row][column] = f"✕ {numbers[row][column]}".strip()
         heat |= {"text": numbers, "texttemplate": "%{text}", "textfont": {"color": INK, "size": 14}}
-        heat["colorscale"] = _fading(PLAN, high=0.6)
-    traces = [heat]
+        heat["colorscale"] = fading(PLAN, high=0.6)
+    pointable = bool(labels) and max(problem.shape) <= POINTABLE
+    if pointable:
+        heat["hoverinfo"] = "text"
+        heat["hovertext"] = [
+            [plain(f"{source} → {target}: {mass:.3g}") for target, mass in zip(labels[1], row, strict=True)]
+            for source, row in zip(labels[0], cells, strict=True)
+        ]
+    traces = [heat] if forbidden is None else [_forbidden_trace(forbidden), heat]
     for name, weights, moved, starts, color in (
-        ("source", problem.r, plan.sum(axis=1), rows, SOURCE),
-        ("target", problem.c, plan.sum(axis=0), columns, TARGET),
+        ("source", r, plan.sum(axis=1), rows, SOURCE),
+        ("target", c, plan.sum(axis=0), columns, TARGET),
     ):
         for label, values, opacity in ((name, weights, PALE), (f"{name}, moved", moved, 1)):
             # Steps, not bars: Plotly draws one path in place of hundreds.
@@ -45,17 +76,20 @@ def plan_figure(problem: Problem, plan: Array, *, title: str) -> Figure:
             )
             traces.append(_area(label, color, opacity) | along)
     frame = {"showline": True, "mirror": True, "showgrid": False, "zeroline": False, "tickvals": []}
-    layout = {
+    layout: dict[str, Any] = {
         "title": {"text": title},
         "xaxis": frame | {"domain": [0.17, 1], "range": [-0.5, len(columns) - 0.5], "title": {"text": "target bins"}},
         "yaxis": frame
         | {"domain": [0, 0.83], "range": [len(rows) - 0.5, -0.5], "side": "right", "title": {"text": "source bins"}},
-        "xaxis2": _HIDDEN | {"domain": [0, 0.16], "range": [1.05 * np.add.reduceat(problem.r, rows).max(), 0]},
-        "yaxis2": _HIDDEN | {"domain": [0.84, 1], "range": [0, 1.05 * np.add.reduceat(problem.c, columns).max()]},
+        "xaxis2": _HIDDEN | {"domain": [0, 0.16], "range": [1.05 * np.add.reduceat(r, rows).max(), 0]},
+        "yaxis2": _HIDDEN | {"domain": [0.84, 1], "range": [0, 1.05 * np.add.reduceat(c, columns).max()]},
         "showlegend": False,
-        "hovermode": False,
+        "hovermode": "closest" if pointable else False,
         "uirevision": str(problem.shape),
     }
+    if labels:
+        layout["yaxis"] |= _ticks(labels[0], rows)
+        layout["xaxis"] |= _ticks(labels[1], columns)
     return {"data": traces, "layout": layout}
 
 
@@ -81,7 +115,7 @@ def histograms_figure(problem: Problem, plan: Array) -> Figure:
         "showlegend": False,
         "hovermode": False,
     }
-    return {"data": [*traces, _links(starts, ends)], "layout": layout}
+    return {"data": [*traces, links(starts, ends)], "layout": layout}
 
 
 def images_figure(problem: Problem, plan: Array) -> Figure:
@@ -101,7 +135,7 @@ def images_figure(problem: Problem, plan: Array) -> Figure:
         left, top = index % 3 * (side + 1), index // 3 * (side + 3)
         trace = {"type": "heatmap", "name": name, "z": values.reshape(side, side), "x0": left, "y0": top}
         trace |= {"zmin": 0, "zmax": brightest, "showscale": False, "hovertemplate": "%{z:.3g}<extra></extra>"}
-        stays = _fading(SOURCE if index < 3 else TARGET, low=0.08)
+        stays = fading(SOURCE if index < 3 else TARGET, low=0.08)
         traces.append(trace | {"colorscale": stays if index % 3 == 2 else [[0, "#000"], [1, "#fff"]]})
         notes.append(
             {"x": left + (side - 1) / 2, "y": top - 0.5, "yanchor": "bottom", "text": name, "showarrow": False}
@@ -111,26 +145,6 @@ def images_figure(problem: Problem, plan: Array) -> Figure:
         "xaxis": _HIDDEN | {"range": [-0.5, 3 * side + 1.5]},
         "yaxis": _HIDDEN | {"range": [2 * side + 2.5, -2.5], "scaleanchor": "x"},
         "annotations": notes,
-    }
-    return {"data": traces, "layout": layout}
-
-
-def points_figure(source: Array, target: Array, problem: Problem, plan: Array) -> Figure:
-    """Each point as solid as the share of it that moves, and a line for each main route."""
-    i, j = _routes(problem, plan)
-    traces = [_links(source[i], target[j])]
-    for name, points, shares, color, symbol in (
-        ("source", source, plan.sum(axis=1) / problem.r, SOURCE, "circle"),
-        ("target", target, plan.sum(axis=0) / problem.c, TARGET, "diamond"),
-    ):
-        marker = {"color": color, "symbol": symbol, "size": 8, "opacity": _opacity(shares), "line": {"width": 0}}
-        traces.append({"name": name, "x": points[:, 0], "y": points[:, 1], "mode": "markers", "marker": marker})
-    layout = {
-        "title": {"text": "Blue moves to orange. Pale stays behind."},
-        "xaxis": {"visible": False},
-        "yaxis": {"visible": False, "scaleanchor": "x"},
-        "showlegend": False,
-        "hovermode": False,
     }
     return {"data": traces, "layout": layout}
 
@@ -150,30 +164,34 @@ def images_thumbnail(problem: Problem, plan: Array) -> Image.Image:
     return Image.fromarray(levels).resize((THUMBNAIL, THUMBNAIL), Image.Resampling.NEAREST).convert("RGBA")
 
 
-def points_thumbnail(source: Array, target: Array, problem: Problem, plan: Array) -> Image.Image:
-    both = np.vstack([source, target])
-    center, size = (both.min(axis=0) + both.max(axis=0)) / 2, np.ptp(both, axis=0).max()
-    source, target = (THUMBNAIL * (0.5 + (points - center) / size * (0.94, -0.94)) for points in (source, target))
-    picture = Image.new("RGBA", (THUMBNAIL, THUMBNAIL))
-    draw = ImageDraw.Draw(picture)
-    for i, j in zip(*_routes(problem, plan), strict=True):
-        draw.line([*source[i], *target[j]], GRAY)
-    for points, shares, color in (
-        (source, plan.sum(axis=1) / problem.r, SOURCE),
-        (target, plan.sum(axis=0) / problem.c, TARGET),
-    ):
-        for point, opacity in zip(points, _opacity(shares), strict=True):
-            draw.circle(tuple(point), 2, (*ImageColor.getrgb(color), round(255 * opacity)))
-    return picture
-
-
 def _block_starts(length: int, most: int = CELLS) -> np.ndarray:
     return np.arange(0, length, math.ceil(length / most))
 
 
-def _summed(plan: Array, most: int = CELLS) -> Array:
+def _summed(plan: AnyMatrix, most: int = CELLS) -> Array:
     rows, columns = (_block_starts(length, most) for length in plan.shape)
-    return np.add.reduceat(np.add.reduceat(plan, rows, axis=0), columns, axis=1)
+    if not sparse.issparse(plan):
+        return np.add.reduceat(np.add.reduceat(plan, rows, axis=0), columns, axis=1)
+    routes = plan.tocoo()
+    blocks = [
+        np.searchsorted(starts, bins, "right") - 1 for starts, bins in ((rows, routes.row), (columns, routes.col))
+    ]
+    return sparse.coo_array((routes.data, blocks), shape=(len(rows), len(columns))).toarray()
+
+
+def _forbidden_trace(forbidden: np.ndarray) -> dict[str, Any]:
+    """Gray by the share of a block's routes that are forbidden."""
+    shares = _summed(forbidden.astype(np.float32)) / _summed(np.ones(forbidden.shape, np.float32))
+    heat = {"type": "heatmap", "name": "forbidden", "z": np.rint(255 * shares).astype(np.uint8), "zmin": 0, "zmax": 255}
+    return heat | {"colorscale": fading(GRAY, high=0.35), "showscale": False, "hoverinfo": "skip"}
+
+
+def _ticks(labels: Sequence[str], starts: np.ndarray) -> dict[str, Any]:
+    """As many as fit. A block of several bins has the label of its first."""
+    places = spread_rows(len(starts), TICKS)
+    names = [labels[start] for start in starts[places]]
+    short = [name if len(name) <= LETTERS else f"{name[: LETTERS - 1]}…" for name in names]
+    return {"tickvals": places.tolist(), "ticktext": list(map(plain, short))}
 
 
 def _shades(cells: Array) -> np.ndarray:
@@ -181,25 +199,5 @@ def _shades(cells: Array) -> np.ndarray:
     return np.rint(255 * np.sqrt(cells / (cells.max() or 1.0))).astype(np.uint8)
 
 
-def _fading(color: str, *, low: float = 0.0, high: float = 1.0) -> list[list[Any]]:
-    red, green, blue = ImageColor.getrgb(color)[:3]
-    return [[end, f"rgba({red},{green},{blue},{opacity})"] for end, opacity in enumerate((low, high))]
-
-
-def _opacity(shares: Array) -> Array:
-    return PALE + (1 - PALE) * np.minimum(shares, 1)
-
-
-def _routes(problem: Problem, plan: Array) -> tuple[np.ndarray, ...]:
-    """The heaviest routes, of those that carry a tenth of their source or more."""
-    heavy = np.flatnonzero(plan > 0.1 * problem.r[:, None])
-    return np.unravel_index(heavy[np.argsort(-plan.flat[heavy])[:LINKS]], plan.shape)
-
-
 def _area(name: str, color: str, opacity: float) -> dict[str, Any]:
     return {"name": name, "mode": "none", "fill": "toself", "fillcolor": color, "opacity": opacity}
-
-
-def _links(starts: Array, ends: Array) -> dict[str, Any]:
-    path = np.stack([starts, ends, np.full_like(starts, np.nan)], axis=1).reshape(-1, 2)
-    return {"name": "moves", "x": path[:, 0], "y": path[:, 1], "mode": "lines", "line": {"color": GRAY, "width": 1}}

@@ -1,7 +1,9 @@
 import io
 import re
+from urllib.parse import parse_qs, urlparse
 
 import numpy as np
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -43,6 +45,53 @@ def test_edited_modes_and_alpha_survive_a_copied_link(new_app):
     assert after[0] != before[0] and after[2] != before[2]
 
 
+def middle(locator):
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def points_in_url(app):
+    app.wait("main")
+    parameters = parse_qs(urlparse(app.page.url).query)
+    return [np.array(parameters[f"{side}-points"][0].split("_"), float).reshape(-1, 2) for side in ("source", "target")]
+
+
+def test_points_are_edited_by_mouse_finger_and_keyboard_and_live_in_the_url(app):
+    app.open("playground?problem=Point+sets&algorithms=Exact&alpha=0.5&source-points=-2_0_1_2&target-points=-1_0_2_-1")
+    app.wait("main")
+    editor, mouse, keyboard = app.panel("main", "view").locator("svg"), app.page.mouse, app.page.keyboard
+    sources, targets = (editor.locator(f"[data-side={side}]") for side in ("source", "target"))
+    assert app.traces("main", "plan")[0]["z"] == [[255, 0], [0, 0]]
+
+    x, y = middle(targets.last)
+    mouse.move(*middle(sources.last))
+    mouse.down()
+    mouse.move(x, y - 20, steps=2)
+    expect(sources.first).to_have_attribute("fill-opacity", "0.3")  # Before the release, the other pair is matched.
+    mouse.up()
+    source, _ = points_in_url(app)
+    assert source[1] == pytest.approx([2, -0.7], abs=0.1)
+    assert app.traces("main", "plan")[0]["z"] == [[0, 0], [0, 255]]
+
+    finger = app.context.new_cdp_session(app.page)
+    x, y = middle(targets.first)
+    for kind, touches in (("Start", [{"x": x, "y": y}]), ("Move", [{"x": x, "y": y - 70}]), ("End", [])):
+        finger.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": touches})
+    app.panel("main", "view").get_by_role("button", name="target").click()
+    mouse.click(*middle(editor))
+    editor.focus()
+    for key in ("Shift+ArrowRight", "ArrowUp", "n", "Delete"):
+        keyboard.press(key)
+    expect(sources).to_have_count(1)
+    kept, target = points_in_url(app)
+    assert kept.tolist() == source[1:].tolist()
+    assert target == pytest.approx(np.array([[-1, 1], [2, -1], [0.25, 0.05]]), abs=0.15)
+    assert target[2] == pytest.approx([0.25, 0.05], abs=0.02)
+
+    app.page.get_by_role("button", name="Back to the rings").click()
+    expect(sources).to_have_count(60)
+
+
 def test_own_numbers_typed_and_uploaded(app, tmp_path):
     (tmp_path / "cost.csv").write_text("1;9\n8;2\n5;4\n")
     app.open("playground?problem=Your+own&algorithms=Exact&alpha=0.5")
@@ -54,6 +103,13 @@ def test_own_numbers_typed_and_uploaded(app, tmp_path):
     plan = np.loadtxt(io.BytesIO(app.download("Plan (CSV)")), delimiter=",", skiprows=1)
     assert np.allclose(plan, solve(Problem([30, 45, 25], [50, 40], [[1, 9], [8, 2], [5, 4]], alpha=0.5)).plan)
     assert "c=50" in app.page.url
+
+    x, y = middle(app.panel("main", "plan").locator(".heatmap-label").first)
+    app.page.mouse.click(x, y, delay=100)
+    expect(app.panel("main", "plan")).to_contain_text("✕")
+    assert "forbidden=1-1" in app.page.url
+    app.page.get_by_role("textbox", name="Forbidden routes").fill("")
+    app.page.keyboard.press("Control+Enter")
 
     np.savez(tmp_path / "problem.npz", r=[4, 4], c=[6], cost=[[1], [2]], mass=1)
     app.upload("Or one NPZ", tmp_path / "problem.npz")
@@ -76,3 +132,17 @@ def test_an_uploaded_image_and_point_sets(app, tmp_path):
     app.page.get_by_text("Point sets").click()
     expect(app.panel("main", "curve")).to_contain_text("suggested 0.80")
     expect(app.panel("main", "view")).to_contain_text("Blue moves to orange")
+
+
+def test_point_tables_with_a_chosen_column(app, tmp_path):
+    (tmp_path / "shops.csv").write_text("name,x,y,stock\n<b>A</b>,0,0,3\nB,5,5,1\n")
+    (tmp_path / "homes.csv").write_text("x,y,weight\n5,6,2\n0,1,2\n")
+    app.open("playground?problem=Your+points&algorithms=Exact&alpha=0.75")
+    app.upload("Own source", tmp_path / "shops.csv")
+    app.upload("Own target", tmp_path / "homes.csv")
+    app.page.get_by_role("button", name="Columns").click()
+    choose(app, "Weights of the source", "stock")
+    expect(caption(app)).to_have_text("Exact moves 3; 1 stays behind")
+    app.page.keyboard.press("Escape")
+    expect(app.panel("main", "plan")).to_contain_text("<b>A</b>")
+    assert app.download("Plan (CSV)").decode().split()[1:] == ["1,2,2.0,<b>A</b>", "2,1,1.0,B"]

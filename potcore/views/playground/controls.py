@@ -1,28 +1,44 @@
 """The controls that describe each kind of problem. All but uploads are kept in the URL."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import streamlit as st
 
-from potcore.io import IMAGE_EXTENSIONS, TABLE_EXTENSIONS, read_cost, read_image, read_marginal
-from potcore.samples.problems import SOURCE_MODES, TARGET_MODES, Mode
-from potcore.ui.controls import seed_control
-from potcore.ui.layout import toolbar
-from potcore.ui.uploads import input_pair, upload_control
-from potcore.ui.url import set_parameter
-from potcore.views.playground.scenes import (
-    GRAY_SAMPLES,
-    GrayImages,
-    Mixtures,
-    OwnArchive,
-    OwnTables,
-    PointSets,
-    Scene,
-    gray_sample,
-    read_archive,
+from potcore import InputError
+from potcore.io import (
+    CLOUD_EXTENSIONS,
+    IMAGE_EXTENSIONS,
+    TABLE_EXTENSIONS,
+    read_cost,
+    read_image,
+    read_marginal,
+    read_points,
 )
+from potcore.samples.problems import SOURCE_MODES, TARGET_MODES, Mode
+from potcore.ui.board import Click
+from potcore.ui.columns import Columns, column_control, column_frames
+from potcore.ui.controls import accuracy_control, choice, seed_control
+from potcore.ui.layout import toolbar
+from potcore.ui.recording import offer
+from potcore.ui.runs import Run, start
+from potcore.ui.uploads import Input, input_pair, upload_control
+from potcore.ui.url import set_parameter
+from potcore.views.playground.inputs.clouds import PIXEL_SAMPLES, Clouds, pixel_sample
+from potcore.views.playground.inputs.plane import MOST_POINTS, EditedPoints, Rings
+from potcore.views.playground.inputs.samples import GRAY_SAMPLES, GrayImages, Mixtures, gray_sample
+from potcore.views.playground.inputs.scene import Scene
+from potcore.views.playground.inputs.tables import OwnArchive, OwnTables, parse_routes, read_archive, routes_text
 
+
+class Chosen(NamedTuple):
+    scene: Scene
+    #: Runs that the controls wait for, which a board must follow.
+    readers: Sequence[Run] = ()
+
+
+EDITED = "source-points", "target-points"
 _SPARE_MODE = Mode(0.5, 0.05, 0.0)
 MODES = {
     f"{side} {number}": mode
@@ -54,7 +70,7 @@ def _keep(widget: str, parameter: str) -> None:
     set_parameter(parameter, f"{st.session_state[widget]:g}")
 
 
-def mixtures_controls() -> Scene:
+def mixtures_controls() -> Chosen:
     with toolbar():
         edited = st.selectbox("Edit mode", list(MODES), key="mode", width=130, bind="query-params")
         for field, value in _mode(edited)._asdict().items():
@@ -80,28 +96,55 @@ def mixtures_controls() -> Scene:
         tuple(mode for name in MODES if name.startswith(side) and (mode := _mode(name)).weight)
         for side in ("Source", "Target")
     )
-    return Mixtures(source, target, (first, second))
+    return Chosen(Mixtures(source, target, (first, second)))
 
 
-def gray_controls() -> Scene:
+def gray_controls() -> Chosen:
     pair = input_pair("gray", GRAY_SAMPLES, ("0", "1"), load=gray_sample, read=read_image, extensions=IMAGE_EXTENSIONS)
-    return GrayImages(*pair)
+    return Chosen(GrayImages(*pair))
 
 
-def points_controls() -> Scene:
+def points_controls() -> Chosen:
+    """The rings, until the editor puts points of its own in the URL."""
+    try:
+        edited = EditedPoints.of([st.query_params.get(name) for name in EDITED])
+    except InputError:
+        edited = None
+    slider: dict[str, Any] = {"width": 260, "disabled": bool(edited), "bind": "query-params"}
     with toolbar():
-        points = st.slider("Points in each set", 10, 300, 60, 10, key="points", width=260, bind="query-params")
-        outliers = st.slider("Share of outliers", 0.0, 0.6, 0.2, 0.05, key="outliers", width=260, bind="query-params")
-        return PointSets(points, outliers, seed_control())
+        points = st.slider("Points in each set", 10, MOST_POINTS, 60, 10, key="points", **slider)
+        outliers = st.slider("Share of outliers", 0.0, 0.6, 0.2, 0.05, key="outliers", **slider)
+        if edited:
+            st.button("Back to the rings", icon=":material/undo:", on_click=_set_points, args=(None, None))
+        return Chosen(edited or Rings(points, outliers, seed_control()))
 
 
-def own_controls() -> Scene:
+def keep_points(click: Click) -> None:
+    with suppress(InputError):  # Other panels report clicks too.
+        edited = EditedPoints.of(click.customdata)
+        _set_points(edited.source, edited.target)
+
+
+def _set_points(*texts: str | None) -> None:
+    for name, text in zip(EDITED, texts, strict=True):
+        set_parameter(name, text)
+
+
+def own_controls() -> Chosen:
     tables = (
         ("r", "Source masses", "30, 45, 25", "Source file", read_marginal),
         ("c", "Target masses", "20, 25, 10, 25", "Target file", read_marginal),
         ("cost", "Costs", "1, 4, 7, 9\n3, 2, 5, 8\n6, 3, 4, 5", "Cost file", read_cost),
     )
-    *beside, last = st.columns([5, 4] * len(tables) + [4])
+    *beside, closed, last = st.columns([4, 3, 4, 3, 5, 3, 4, 3])
+    forbidden = closed.text_area(
+        "Forbidden routes",
+        height=104,
+        max_chars=2000,
+        key="forbidden",
+        placeholder="Click a cell of the plan, or type row-column: 1-3, 2-4",
+        bind="query-params",
+    )
     with last:
         archive = upload_control("own-archive", "Or one NPZ", read=read_archive, extensions=["npz"])
     columns = iter(beside)
@@ -116,12 +159,54 @@ def own_controls() -> Scene:
             height=104,
             max_chars=2000,
             key=key,
-            help="Type or paste numbers, and press Ctrl+Enter. A file takes the place of what is typed.",
+            help="Type or paste numbers, with or without labels, and press Ctrl+Enter. A cost of `inf` forbids its "
+            "route. A file takes the place of what is typed.",
             disabled=bool(upload or archive),
             bind="query-params",
         )
         parts.append(upload or text)
-    return OwnArchive(archive) if archive else OwnTables(*parts)
+    r, c, cost = parts
+    return Chosen(OwnArchive(archive, forbidden) if archive else OwnTables(r, c, cost, forbidden))
+
+
+def toggle_route(click: Click) -> None:
+    """Forbid the clicked cell of the plan, or allow it again."""
+    if click.panel != "plan" or not all(isinstance(index, int) and index >= 0 for index in (click.y, click.x)):
+        return
+    with suppress(InputError):  # The board already says what is wrong with the text.
+        routes = set(parse_routes(st.session_state.get("forbidden", "")))
+        st.session_state["forbidden"] = routes_text(routes ^ {(click.y, click.x)})
+
+
+def clouds_controls() -> Chosen:
+    extensions = list(dict.fromkeys([*TABLE_EXTENSIONS, *CLOUD_EXTENSIONS]))
+    files, columns = st.columns([8, 1], vertical_alignment="top")
+    with files:
+        pair = input_pair(
+            "points", PIXEL_SAMPLES, ("coffee", "chelsea"), load=pixel_sample, read=read_points, extensions=extensions
+        )
+    tables, readers = [], []
+    columns.space(8)  # In place of a label, which the buttons beside it have.
+    with columns.popover("Columns", disabled=not any(table.uploaded for table in pair)):
+        for side, table in zip(("source", "target"), pair, strict=True):
+            if table.uploaded:
+                readers.append(start(f"{side} columns", column_frames, table))
+                if found := readers[-1].result:
+                    table = _column_controls(side, table, found)
+            tables.append(table)
+    source, target = tables
+    return Chosen(Clouds(source, target), readers)
+
+
+def _column_controls(side: str, table: Input, found: Columns) -> Input:
+    """The table with the columns chosen for it."""
+    coordinates = st.multiselect(f"Coordinates of the {side}", found.numeric, found.coordinates)
+    weight = column_control(f"Weights of the {side}", found.numeric, found.weight, "all equal")
+    label = column_control(f"Labels of the {side}", found.names, found.label, "none")
+    if (tuple(coordinates), weight or None, label or None) == (found.coordinates, found.weight, found.label):
+        return table
+    columns = tuple(name for name in coordinates if name != weight)
+    return table.with_options(columns=columns, weight=weight, label=label)
 
 
 def override_controls() -> dict[str, float]:
@@ -135,10 +220,57 @@ def override_controls() -> dict[str, float]:
     return {name: value for name, value in values.items() if value}
 
 
-#: Each kind's controls, and the alpha that it opens at.
-KINDS: dict[str, tuple[Callable[[], Scene], float]] = {
-    "Mixtures": (mixtures_controls, 0.9),
-    "Gray images": (gray_controls, 0.95),
-    "Point sets": (points_controls, 0.8),
-    "Your own": (own_controls, 0.8),
+class Kind(NamedTuple):
+    controls: Callable[[], Chosen]
+    #: The alpha that it opens at.
+    alpha: float
+    note: str = ""
+    on_click: Callable[[Click], None] | None = None
+    #: Of the picture, the plan and the two plots.
+    widths: tuple[int, int, int] = (4, 4, 5)
+    #: Whether its costs may have any scale, so that only an accuracy in percent suits them all.
+    own_units: bool = False
+    budget: float = 1
+
+
+KINDS = {
+    "Mixtures": Kind(mixtures_controls, 0.9),
+    "Gray images": Kind(
+        gray_controls,
+        0.95,
+        "The samples are from Labeled Faces in the Wild (Huang et al.), as scikit-image ships them.",
+    ),
+    "Point sets": Kind(
+        points_controls,
+        0.8,
+        "The exact plan follows a dragged point. When you let go, the solvers race again and the address holds your "
+        "points.",
+        keep_points,
+        widths=(6, 3, 5),
+    ),
+    "Your own": Kind(own_controls, 0.8, on_click=toggle_route, widths=(3, 5, 5), own_units=True),
+    "Your points": Kind(
+        clouds_controls,
+        0.8,
+        "Upload two tables with a row for each point, or two point clouds. The cost is the squared distance, in your "
+        "units. The samples are the colors of photos from scikit-image.",
+        own_units=True,
+        budget=4,
+    ),
 }
+
+
+def kind_control() -> Kind:
+    name = choice("Problem", list(KINDS), key="problem")
+    saved = [other for other, kind in KINDS.items() if other == name or not kind.own_units]
+    offer("Problem", {other: {"problem": other} for other in saved}, name)
+    return KINDS[name]
+
+
+def accuracy_options(kind: Kind) -> dict[str, float]:
+    """In percent for costs of any scale, unless the link gives an ε."""
+    relative = kind.own_units and "epsilon" not in st.query_params
+    if st.session_state.get("own-units", kind.own_units) != kind.own_units:
+        st.session_state["percent"] = kind.own_units
+    st.session_state["own-units"] = kind.own_units
+    return accuracy_control(3e-4, relative=relative).options

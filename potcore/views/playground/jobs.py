@@ -1,23 +1,28 @@
-"""The Playground's two jobs: the race at one alpha, and the best plans at all of them."""
+"""The Playground's jobs: the race at one alpha, the best plans at all of them, and the answer to a dragged point."""
 
+import codecs
 import threading
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from potcore import Result
+from potcore import Result, solve
 from potcore.curve import mass_curve_steps
 from potcore.io import encode_table
-from potcore.plots.mass_curve import mass_curve_figure
-from potcore.plots.plan import plan_figure
-from potcore.plots.style import Figure, algorithm_name
+from potcore.samples.problems import point_sets
 from potcore.ui.jobs import Frame, Frames
-from potcore.ui.panels import data_url, filmstrip
 from potcore.ui.race import Race
-from potcore.views.playground.scenes import Scene
+from potcore.views.playground.inputs.clouds import Clouds
+from potcore.views.playground.inputs.plane import EditedPoints
+from potcore.views.playground.inputs.scene import Scene
+from potcore.views.playground.inputs.tables import Own
+from potcore.views.playground.panels import job_data, plan_panels, sweep_panels, thumbnail
 
 FILMSTRIP = 11
+#: Up to this many cells, plans are computed ahead for this many alphas; beyond, for those of the filmstrip only.
+FINE_CELLS, FINE_ALPHAS = 200**2, 51
+ROUTES_AT_ONCE = 50_000
 
 
 def race_frames(
@@ -33,34 +38,57 @@ def race_frames(
     race = Race(scene.problem(alpha), methods, variants, cancel=cancel, **options)
     drawn = None
     for results in race:
-        yield race.frame(**({} if results[shown] is drawn else _pictures(scene, results[shown])))
+        yield race.frame(**({} if results[shown] is drawn else plan_panels(scene, results[shown])))
         drawn = results[shown]
     return race
 
 
 def alpha_frames(cancel: threading.Event, scene: Scene) -> Frames:
-    whole = scene.problem(1)
-    alphas = np.linspace(0, 1, 51 if whole.cost.size <= 200**2 else FILMSTRIP)
+    """As far as the allowed routes let alpha go."""
+    yield Frame(job_data(scene))
+    preview = scene.preview()
+    still = preview.problem(0)
+    alphas = np.linspace(0, 1, FINE_ALPHAS if still.geometry.cells <= FINE_CELLS else FILMSTRIP)
+    filmed = alphas[:: len(alphas) // (FILMSTRIP - 1)]
+    reach = still.movable() / min(still.r.sum(), still.c.sum())
     strip = {}
-    for index, curve in enumerate(mass_curve_steps(whole.r, whole.c, whole.cost, alphas=alphas, cancel=cancel)):
+    for curve in mass_curve_steps(still, alphas=alphas[alphas <= reach + 1e-12], cancel=cancel):
         alpha, result = curve.alphas[-1], curve.results[-1]
-        yield Frame(_pictures(scene, result), "the best plan at each α", progress=alpha, alpha=alpha)
-        if index % (len(alphas) // (FILMSTRIP - 1)) == 0:
-            pixels = np.asarray(scene.thumbnail(result.problem, result.plan))
-            strip[alpha] = data_url(pixels[..., :3], pixels[..., 3])
-    film = filmstrip(list(strip), list(strip.values()), title="The best plan at each α")
-    yield Frame({"curve": mass_curve_figure(curve), "filmstrip": film})
+        yield Frame(plan_panels(preview, result), "a plan for each α", progress=alpha, alpha=alpha)
+        if alpha in filmed:
+            strip[alpha] = thumbnail(preview, result)
+    yield Frame(sweep_panels(curve, strip, sampled=preview != scene, reach=reach))
 
 
-def plan_csv(result: Result) -> bytes:
-    """A row for each source bin and a column for each target bin."""
-    return encode_table([f"target {index + 1}" for index in range(result.problem.shape[1])], result.plan.tolist())
+def dragged_plan(question: object, alpha: float) -> dict[str, Any]:
+    """The exact plan for the points that the editor has now. They change at each move, so nothing is cached."""
+    scene = EditedPoints.of(question)
+    return plan_panels(scene, solve(point_sets(*scene.sets, alpha=alpha), "exact"))
 
 
-def _pictures(scene: Scene, result: Result) -> dict[str, Figure]:
-    problem, plan = result.problem, result.plan
-    moved = plan.sum()
-    name = algorithm_name(result.method, result.variant)
-    title = f"{name} moves {moved:.4g}; {max(round(problem.r.sum() - moved, 12), 0):.4g} stays behind"
-    view = scene.figure(problem, plan)
-    return {"plan": plan_figure(problem, plan, title=title)} | ({"view": view} if view else {})
+def plan_csv(scene: Scene, result: Result) -> Frames:
+    """For point tables, a line for each route. Otherwise the matrix, with any labels that it came with."""
+    if isinstance(scene, Clouds):
+        return (yield from _routes_csv(scene, result))
+    _, sources, targets = scene.labeled() if isinstance(scene, Own) else (None, None, None)
+    header = list(targets or (f"target {index + 1}" for index in range(result.problem.shape[1])))
+    if sources is None:
+        return encode_table(header, result.plan.tolist())
+    return encode_table(["", *header], ([name, *row] for name, row in zip(sources, result.plan.tolist(), strict=True)))
+
+
+def _routes_csv(scene: Clouds, result: Result) -> Frames:
+    """Points go by their rows in the tables, counted from 1 below the header."""
+    routes = result.sparse_plan.tocoo()
+    source, target = scene.sets()
+    columns = {"source": source.rows[routes.row] + 1, "target": target.rows[routes.col] + 1, "mass": routes.data}
+    for name, side, ends in (("source_label", source, routes.row), ("target_label", target, routes.col)):
+        if side.labels is not None:
+            columns[name] = side.labels.astype(object)[ends]
+    parts = [encode_table(list(columns), [])]
+    for first in range(0, routes.nnz, ROUTES_AT_ONCE):
+        yield Frame(label="writing routes", progress=first / routes.nnz)
+        lines = zip(*(values[first : first + ROUTES_AT_ONCE].tolist() for values in columns.values()), strict=True)
+        parts.append(encode_table(list(columns), lines).partition(b"\n")[2])
+    text = b"".join(parts)
+    return text if text.isascii() else codecs.BOM_UTF8 + text

@@ -1,0 +1,1 @@
+"""The Playground's kinds of problem. Each is a few settings, so that visitors share what is computed from samples."""
