@@ -4,9 +4,8 @@ import numpy as np
 
 from potcore.registration.candidates import Candidates
 from potcore.registration.landmarks import tolerance
-from potcore.registration.polish import motion_jacobian
 from potcore.registration.result import Registration
-from potcore.registration.rigid import angle_between, move
+from potcore.registration.rigid import angle_between, motion_jacobian, move
 from potcore.registration.sampling import some
 from potcore.registration.scene import FEW_POINTS, Scene
 

@@ -4,15 +4,21 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from potcore.arrays import Array
-from potcore.registration.polish import motion_jacobian
-from potcore.registration.rigid import make_pose, move, rotation_by, rotation_of
+from potcore.registration.rigid import motion_jacobian, move, rotation_of, small_motion
 from potcore.registration.samples import Samples
 
-STEPS = 2  # of Gauss-Newton
-NEGLIGIBLE = 1e-4  # a route's share of the heaviest one's mass
+STEPS = 3  # of Gauss-Newton
+USUAL_SHARE, UNUSUAL = 0.85, 3.0  # A route counts a quarter at this many times the gap that holds this share of mass.
+NEGLIGIBLE = 1e-3  # a route's share of the heaviest one's mass
 # Offsets along the surface count by a weight that grows with the travel of the mass, and is a half at this many
 # spacings. The least weight holds the motions that the shape leaves free.
 FAR_TRAVEL, LEAST_SLIDING_WEIGHT = 3.0, 1e-3
+
+
+def _discounted(masses: Array, gaps: Array) -> Array:
+    """The masses, less for the few routes that leave the surface. When many do, they are usual and count in full."""
+    usual = np.quantile(gaps, USUAL_SHARE, weights=masses, method="inverted_cdf")
+    return masses / (1 + (gaps / (UNUSUAL * usual + 1e-12)) ** 2) ** 2
 
 
 def fit_routes(samples: Samples, pose: Array, plan: coo_array, *, scale: bool) -> Array:
@@ -25,29 +31,25 @@ def fit_routes(samples: Samples, pose: Array, plan: coo_array, *, scale: bool) -
     used = plan.data > NEGLIGIBLE * plan.data.max(initial=0)
     if not used.any():
         return pose
-    rows, columns, masses = plan.row[used], plan.col[used], plan.data[used] / plan.data[used].sum()
+    rows, columns, given = plan.row[used], plan.col[used], plan.data[used] / plan.data[used].sum()
     source, target = samples.source[rows], samples.target[columns]
     ours, theirs = (samples.normals[0] @ rotation_of(pose).T)[rows], samples.normals[1][columns]
     normals = theirs + ours * np.where((ours * theirs).sum(axis=1) < 0, -1, 1)[:, None]
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-    travel = masses @ ((target - move(pose, source)) ** 2).sum(axis=1) / (FAR_TRAVEL * samples.spacing) ** 2
+    travel = given @ ((target - move(pose, source)) ** 2).sum(axis=1) / (FAR_TRAVEL * samples.spacing) ** 2
     sliding = 1.0 if samples.scene.has_few_points else max(travel**2 / (1 + travel**2), LEAST_SLIDING_WEIGHT)
     d = source.shape[1]
     for _ in range(STEPS):
         moved = move(pose, source)
-        center, offsets = masses @ moved, target - moved
+        center, offsets = given @ moved, target - moved
         # Turning and scaling about the midpoints treats both clouds alike, so blur does not shrink the source.
-        arms = moved + offsets / 2 - center
-        jacobian = motion_jacobian(arms)
-        if scale:
-            jacobian = np.concatenate([jacobian, arms[..., None]], axis=-1)
+        jacobian = motion_jacobian(moved + offsets / 2 - center, scale=scale)
+        gaps = (normals * offsets).sum(axis=1)
+        masses = sliding * given + (1 - sliding) * _discounted(given, np.abs(gaps))
         across = np.einsum("nd,ndk->nk", normals, jacobian)
         flat, weights = jacobian.reshape(-1, jacobian.shape[-1]), np.repeat(masses, d)
         normal = (1 - sliding) * (across.T * masses) @ across + sliding * (flat.T * weights) @ flat
-        pull = (1 - sliding) * (across.T * masses) @ (normals * offsets).sum(axis=1)
+        pull = (1 - sliding) * (across.T * masses) @ gaps
         pull += sliding * (flat.T * weights) @ offsets.ravel()
-        step = np.linalg.lstsq(normal, pull, rcond=1e-12)[0]
-        turn, shift, growth = np.split(step, [d * (d - 1) // 2, d * (d + 1) // 2])
-        linear = rotation_by(turn) * np.exp(growth.sum())
-        pose = make_pose(linear, center + shift - linear @ center) @ pose
+        pose = small_motion(np.linalg.lstsq(normal, pull, rcond=1e-12)[0], center) @ pose
     return pose

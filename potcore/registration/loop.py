@@ -88,7 +88,8 @@ def transport_loop(
     rounds: tuple[Round, ...] = ()
 
     for level, count in enumerate(levels, start=1):
-        limit = settings.round_limit * level // len(levels)  # so that rounds are left for the finer levels
+        # Rounds are left for the finer levels, which need few and take longer over each.
+        limit = settings.round_limit - (len(levels) - level) * max(settings.round_limit // 8, 1)
         if len(rounds) >= limit:
             continue
         last: Result | None = None
@@ -96,11 +97,12 @@ def transport_loop(
             samples, last = earlier.samples, earlier.solve
         else:
             samples = take_samples(scene, pose, count, variant.larger_share, keep_all=variant.keep_all(count))
-        poses, at_rest = [pose], False
+        poses: tuple[Array, ...] = (pose,)
+        at_rest = False
         while not at_rest and len(rounds) < limit:
             if estimates and rounds and not settings.searches:
                 alpha = residual_curve(scene, pose).suggested_alpha
-            now = Situation(settings, samples, pose, alpha, len(rounds) + 1, last)
+            now = Situation(settings, samples, poses, alpha, len(rounds) + 1, last)
 
             task = variant.task(now)
             options = {"variant": settings.variant, "max_iter": settings.iteration_limit, "warm_start": last}
@@ -109,8 +111,8 @@ def transport_loop(
                     yield Progress(pose, samples, result, rounds)
 
             pose, last = variant.fit(now, result), result
-            poses.append(pose)
+            poses += (pose,)
             rounds += (_record(scene, now, task, result, pose),)
 
-            at_rest = variant.at_rest(now, poses)
+            at_rest = variant.at_rest(now, pose)
             yield Progress(pose, samples, result, rounds, settled=at_rest and level == len(levels))

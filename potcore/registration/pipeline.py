@@ -22,6 +22,8 @@ from potcore.registration.settings import Settings
 from potcore.solvers import iterate, solve
 from potcore.solvers.result import Result
 
+SWEEP_ROUNDS = 6
+
 
 def register(source: Any, target: Any, **options: Any) -> Registration:
     """The rigid motion that takes `source` onto `target`, as `.transform`, and their overlap, as `.alpha`.
@@ -113,16 +115,20 @@ def registration_steps(
 
 
 def sweep_alpha(
-    result: Registration, alphas: Iterable[float], *, cancel: threading.Event | None = None
+    result: Registration, alphas: Iterable[float], *, points: int = 500, cancel: threading.Event | None = None
 ) -> Iterator[Registration]:
     """The transport loop's pose at each of `alphas`, with the settings of `result` and no polish.
 
     Each run starts from the pose and the plan of the nearest alpha so far, so they come outward from `result.alpha`:
-    first the lower ones, then the higher. Tell them apart by `.alpha`.
+    first the lower ones, then the higher. Tell them apart by `.alpha`. To be quick, the tuned loop transports
+    about `points` points, for a few rounds at each alpha.
     """
     scene = result.scene
     before_loop = tuple(stage for stage in result.stages if stage.name in ("start", "search"))
-    runs = [replace(result.settings, alpha=alpha, polish=False, time_limit=None) for alpha in sorted(alphas)]
+    common = replace(result.settings, polish=False, time_limit=None)
+    if common.variant == "tuned":
+        common = replace(common, points=min(common.point_count, points), max_rounds=SWEEP_ROUNDS)
+    runs = [replace(common, alpha=alpha) for alpha in sorted(alphas)]
     lower = [settings for settings in runs if settings.alpha is not None and settings.alpha <= result.alpha]
     solver = partial(_solve_at_once, cancel=cancel)
     for branch in (lower[::-1], runs[len(lower) :]):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from potcore.arrays import Array
-from potcore.registration.rigid import make_pose, move, rotation_by
+from potcore.registration.rigid import motion_jacobian, move, small_motion
 from potcore.registration.sampling import some
 from potcore.registration.scene import Scan, Scene
 
@@ -11,19 +11,7 @@ POLISH_POINTS = 2500
 POLISH_STEPS = 25
 
 
-def motion_jacobian(points: Array) -> Array:
-    """How each point moves with a small turn and shift: (..., d, 6) in space and (..., d, 3) in the plane."""
-    d = points.shape[-1]
-    planes = ((1, 2), (2, 0), (0, 1)) if d == 3 else ((0, 1),)
-    jacobian = np.zeros((*points.shape, len(planes) + d))
-    for column, (first, second) in enumerate(planes):
-        jacobian[..., first, column] = -points[..., second]
-        jacobian[..., second, column] = points[..., first]
-    jacobian[..., len(planes) :] = np.eye(d)
-    return jacobian
-
-
-def plane_step(poses: Array, points: Array, target: Scan, reach: float) -> Array:
+def plane_step(poses: Array, points: Array, target: Scan, reach: float, *, scale: bool = False) -> Array:
     """One Gauss-Newton step for each of `poses` (h, d+1, d+1), using the points within `reach` of the target."""
     moved = move(poses, points)
     distances, nearest = target.tree.query(moved, distance_upper_bound=reach)
@@ -35,22 +23,21 @@ def plane_step(poses: Array, points: Array, target: Scan, reach: float) -> Array
     middle = found.sum(axis=1, keepdims=True) // 2
     typical = np.take_along_axis(np.sort(np.where(found, squares, reach**2), axis=1), middle, axis=1)
     weights = np.maximum(1 - (distances / reach) ** 2, 0) / (1 + squares / (9 * typical + 1e-24))
-    rows = (stiffness * weights[..., None, None]) @ motion_jacobian(moved)
+    rows = (stiffness * weights[..., None, None]) @ motion_jacobian(moved, scale=scale)
     rows = rows.reshape(len(poses), -1, rows.shape[-1])
     normal = rows.mT @ rows
     damping = 1e-9 * np.trace(normal, axis1=1, axis2=2)[:, None, None] + 1e-30  # for motions the shape leaves free
     pull = rows.mT @ (residuals * weights[..., None, None]).reshape(len(poses), -1, 1)
     step = np.linalg.solve(normal + damping * np.eye(rows.shape[-1]), pull)[..., 0]
-    d = points.shape[1]
-    return make_pose(rotation_by(step[:, :-d]), step[:, -d:]) @ poses
+    return small_motion(step, np.zeros(points.shape[1])) @ poses
 
 
-def polish_pose(scene: Scene, pose: Array) -> Array:
+def polish_pose(scene: Scene, pose: Array, *, scale: bool = False) -> Array:
     """`pose` refined until the source moves by less than 1/300 of a voxel in a step."""
     points = scene.source.dense[some(len(scene.source.dense), POLISH_POINTS)]
     for step in range(POLISH_STEPS):
         previous = pose
-        pose = plane_step(pose[None], points, scene.target, scene.voxel * max(3 - step, 1.5))[0]
+        pose = plane_step(pose[None], points, scene.target, scene.voxel * max(3 - step, 1.5), scale=scale)[0]
         if step >= 2 and np.abs(move(pose, points) - move(previous, points)).max() < scene.voxel / 300:
             break
     return pose

@@ -11,6 +11,8 @@ from potcore.arrays import Array, finite_array
 from potcore.errors import InputError
 
 PRINTED_SLACK = 0.02  # by which the entries of a typed rotation may be off
+MOST_GROWTH = 0.1  # of the logarithm of the scale, in one step
+TURNING_PLANES = {2: ((0, 1),), 3: ((1, 2), (2, 0), (0, 1))}  # by dimension, the axes that each turn mixes
 
 
 def make_pose(rotation: Array, shift: Array) -> Array:
@@ -51,6 +53,27 @@ def rotation_by(turn: Array) -> Array:
     if turn.shape[-1] == 3:
         return Rotation.from_rotvec(turn).as_matrix()
     return Rotation.from_rotvec(turn * [0.0, 0.0, 1.0]).as_matrix()[..., :2, :2]
+
+
+def motion_jacobian(points: Array, *, scale: bool = False) -> Array:
+    """How each point moves with a small turn, shift and, if asked, growth: (..., d, 6 or 7) in space."""
+    d = points.shape[-1]
+    planes = TURNING_PLANES[d]
+    jacobian = np.zeros((*points.shape, len(planes) + d))
+    for column, (first, second) in enumerate(planes):
+        jacobian[..., first, column] = -points[..., second]
+        jacobian[..., second, column] = points[..., first]
+    jacobian[..., len(planes) :] = np.eye(d)
+    return np.concatenate([jacobian, points[..., None]], axis=-1) if scale else jacobian
+
+
+def small_motion(step: Array, center: Array) -> Array:
+    """The pose for a step in the columns of `motion_jacobian`, which turns and grows about `center`."""
+    d = center.shape[-1]
+    turns = len(TURNING_PLANES[d])
+    turn, shift, growth = np.split(step, [turns, turns + d], axis=-1)
+    linear = rotation_by(turn) * np.exp(np.clip(growth.sum(axis=-1), -MOST_GROWTH, MOST_GROWTH))[..., None, None]
+    return make_pose(linear, center + shift - (linear @ center[..., None])[..., 0])
 
 
 def nearest_rotation(matrix: Array) -> Array:

@@ -27,7 +27,7 @@ class Samples:
     @cached_property
     def normals(self) -> tuple[Array, Array]:
         def beside(scan: Scan, points: Array) -> Array:
-            return scan.normals[scan.voxel_of[scan.tree.query(points, eps=2)[1]]]
+            return scan.facets[scan.voxel_of[scan.tree.query(points, eps=2)[1]]]
 
         return beside(self.scene.source, self.source), beside(self.scene.target, self.target)
 

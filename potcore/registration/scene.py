@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy.spatial import KDTree
 
 from potcore.arrays import Array, finite_array
 from potcore.errors import InputError
+from potcore.registration.lookup import Lookup
 from potcore.registration.rigid import invert, make_pose
 from potcore.registration.sampling import Indices, common_voxel_size, distinct, sample_surface, some, voxel_means
 
@@ -21,6 +23,8 @@ T = TypeVar("T")
 DENSE_POINTS = 16_000  # no stage looks at more, so time does not grow with the size of the files
 SEARCH_POINTS = {2: 400, 3: 1300}  # voxels of the smaller cloud, by dimension
 NEIGHBORS = {2: 7, 3: 14}  # voxels that define a normal
+FACET_NEIGHBORS = {2: 4, 3: 6}  # voxels that define a finer normal...
+FACET_DENSITY = 1.6  # ...if they hold this many points each
 STRAY_NEIGHBORS = 7
 FEW_POINTS = 100  # a cloud with fewer keeps every point
 WIDEST_VOXEL = 0.2  # of the scale
@@ -38,8 +42,14 @@ class Scan:
     voxel_of: Indices  # for each dense point, its row of `points`
     points: Array  # voxel centroids
     normals: Array  # of either sign
+    facets: Array  # the normals of smaller patches, where there are points enough
     bend: Array  # how much the normals around differ: 0 on a plane, up to 1
     stiffness: Array  # (n, d, d): |stiffness @ offset| counts an offset across the surface, and hardly one along it
+    voxel: float
+
+    @cached_property
+    def lookup(self) -> Lookup:
+        return Lookup(self.points, self.facets, self.voxel)
 
     def sample(self, count: int) -> Array:
         """Up to `count` of the original points, strays included."""
@@ -193,6 +203,15 @@ def _split_strays(points: Array) -> tuple[Array, Array]:
     return points[~stray], points[stray]
 
 
+def _facets(dense: Array, points: Array, voxel_of: Indices, neighbors: Indices) -> Array:
+    """Normals from all the original points in each voxel's `neighbors`."""
+    d = points.shape[1]
+    counts, offsets = np.bincount(voxel_of), (dense - points[voxel_of]).T
+    within = np.column_stack([np.bincount(voxel_of, x * y) / counts for x in offsets for y in offsets])
+    between = points[neighbors] - points[neighbors].mean(axis=1, keepdims=True)
+    return np.linalg.eigh(between.mT @ between + within[neighbors].sum(axis=1).reshape(-1, d, d))[1][..., 0]
+
+
 def _scan(dense: Array, strays: Array, voxel: float) -> Scan:
     points, voxel_of = (dense, np.arange(len(dense))) if len(dense) < FEW_POINTS else voxel_means(dense, voxel)
     count = min(NEIGHBORS[dense.shape[1]], len(points))
@@ -201,8 +220,11 @@ def _scan(dense: Array, strays: Array, voxel: float) -> Scan:
     variances += 1e-3 * voxel**2
     stiffness = axes * (variances[:, :1] / variances)[:, :, None] ** 0.75
     normals = axes[:, 0]
-    bend = 1 - (np.einsum("nkd,nd->nk", normals[neighbors], normals) ** 2).mean(axis=1)
-    return Scan(dense, strays, _tree(dense), voxel_of, points, normals, bend, stiffness)
+    facets = normals
+    if len(dense) >= FACET_DENSITY * len(points):
+        facets = _facets(dense, points, voxel_of, neighbors[:, : FACET_NEIGHBORS[dense.shape[1]]])
+    bend = np.maximum(1 - (np.einsum("nkd,nd->nk", normals[neighbors], normals) ** 2).mean(axis=1), 0)
+    return Scan(dense, strays, _tree(dense), voxel_of, points, normals, facets, bend, stiffness, voxel)
 
 
 def _scans(source: tuple[Array, Array], target: tuple[Array, Array]) -> tuple[Scan, Scan, float]:

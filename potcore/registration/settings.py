@@ -11,8 +11,8 @@ from potcore.problem import FEASIBILITY_TOLERANCE
 
 STARTS = ("search", "identity")
 MOST_POINTS = {"tuned": 12_000, "paper": 4000}
-PAPER_POINTS, TUNED_POINTS = 200, 200
-SLOW_METHODS = {"dual-extrapolation": 150}  # and their points
+PAPER_POINTS, TUNED_POINTS = 200, 2400
+SLOW_METHODS = {"apdagd": 800, "dual-extrapolation": 100, "sinkhorn-infeasible": 400, "exact": 800}  # and their points
 
 
 @dataclass(frozen=True)
@@ -21,9 +21,9 @@ class Settings:
 
     alpha: the share of the smaller cloud to match, by area; None estimates it.
     method, variant, epsilon, rtol, gamma, dummy_cost: as for `solve`. The tuned loop's unit of cost is the square of
-        twice the points' spacing, or 16 times the mean cost where that is more. The paper variant takes the paper's
-        loop as printed: costs scaled to a maximum of 1, its gamma schedule and its stopping rule. Where `rtol` is
-        given, `epsilon` does not count.
+        four times the points' spacing, or 16 times the mean cost where that is more. The paper variant takes the
+        paper's loop as printed: costs scaled to a maximum of 1, its gamma schedule and its stopping rule. Where
+        `rtol` is given, `epsilon` does not count.
     start: "search" finds the pose from any start, "identity" starts from the clouds as stored, and a matrix
         starts from that transform.
     polish: whether to end with point-to-plane steps; by default, unless `start` is "identity".

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
 from scipy.spatial.distance import cdist
 
 from potcore.arrays import Array
 from potcore.problem import Problem
 from potcore.registration.fitting import fit_routes
 from potcore.registration.overlap import ResidualCurve
-from potcore.registration.rigid import fit_plan, move
+from potcore.registration.rigid import fit_plan, invert, move
 from potcore.registration.samples import Samples
 from potcore.registration.scene import Scene
 from potcore.registration.settings import Settings
@@ -24,12 +23,17 @@ PAPER_TOLERANCE = 1e-6  # on the change of the rotation matrix
 
 COARSEST, REFINEMENT = 200, 3  # the fewest points of a level, and the ratio of one level's to the last one's
 ALL_POINTS = 200  # in larger clouds, differences of density would count as area
-UNIT_SPACINGS = 2.0  # the tuned loop's unit of length
+NEAR = 2.0  # spacings of travel, within which a level can start
+UNIT_SPACINGS = 4.0  # the tuned loop's unit of length
 UNIT_TRAVELS = 4.0  # while mass travels farther than a unit over this, the accuracy follows its travel
-OLD_DUMMY_COST = 1.1  # in units of cost, for infeasible Sinkhorn
+# Infeasible Sinkhorn's constants, which it would take from the largest cost: in units of cost, and of epsilon.
+OLD_DUMMY_COST, OLD_SMOOTHING = 1.1, 1 / 64
+CREEPING = 0.8  # the cosine between two rounds' motions, above which the second is made twice
 
-# The loop is at rest once no point moves by this share of the spacing: in one round, or net over several.
-REST, ROUGH_REST, NET_REST, NET_ROUNDS = 0.003, 0.03, 0.05, 5
+# A level is at rest once no point moves by a share of the spacing: in one round, or net over several. A fit to the
+# surface leaves far less to do than its last step was, and one from point to point leaves more.
+POINT_REST, SURFACE_REST, REST_BEFORE_POLISH = 0.03, 0.08, 0.3
+NET_REST, NET_ROUNDS = 0.05, 5
 
 
 @dataclass(frozen=True)
@@ -38,10 +42,18 @@ class Situation:
 
     settings: Settings
     samples: Samples
-    pose: Array
+    poses: tuple[Array, ...]  # all that this level has gone through
     alpha: float
     number: int
     last: Result | None  # the previous plan between these samples
+
+    @property
+    def pose(self) -> Array:
+        return self.poses[-1]
+
+    def motion(self, start: Array, end: Array) -> Array:
+        """How each source point moves from one pose to another, in spacings."""
+        return (move(end, self.samples.source) - move(start, self.samples.source)) / self.samples.spacing
 
 
 @dataclass(frozen=True)
@@ -64,8 +76,8 @@ class Variant:
     task: Callable[[Situation], Task]
     #: The pose that fits a plan.
     fit: Callable[[Situation, Result], Array]
-    #: Whether a level is done, from the poses that it has gone through.
-    at_rest: Callable[[Situation, list[Array]], bool]
+    #: Whether a level is done, given the fitted pose.
+    at_rest: Callable[[Situation, Array], bool]
 
 
 def _weights(samples: Samples, settings: Settings) -> tuple[Array, Array]:
@@ -80,17 +92,13 @@ def _accuracy(settings: Settings, epsilon: float) -> dict[str, Any]:
     return {"epsilon": epsilon} if settings.rtol is None else {"rtol": settings.rtol}
 
 
-def _points_rest(now: Situation, poses: list[Array]) -> bool:
+def _moves_less(now: Situation, pose: Array, share: float) -> bool:
     """An approximate plan makes the pose jitter, so the net motion of several rounds counts too."""
 
-    def motion(earlier: Array) -> float:
-        steps = move(poses[-1], now.samples.source) - move(earlier, now.samples.source)
-        return float(np.linalg.norm(steps, axis=1).max()) / now.samples.spacing
+    def farthest(start: Array) -> float:
+        return float(np.linalg.norm(now.motion(start, pose), axis=1).max())
 
-    is_rough = now.settings.polishes or now.samples.count < now.settings.point_count
-    if motion(poses[-2]) < (ROUGH_REST if is_rough else REST):
-        return True
-    return len(poses) > NET_ROUNDS and motion(poses[-1 - NET_ROUNDS]) < NET_REST
+    return farthest(now.pose) < share or (len(now.poses) >= NET_ROUNDS and farthest(now.poses[-NET_ROUNDS]) < NET_REST)
 
 
 def _paper_task(now: Situation) -> Task:
@@ -111,10 +119,10 @@ def _paper_fit(now: Situation, result: Result) -> Array:
     return fit_plan(now.samples.source, now.samples.target, result.plan) if result.plan.any() else now.pose
 
 
-def _paper_rest(now: Situation, poses: list[Array]) -> bool:
+def _paper_rest(now: Situation, pose: Array) -> bool:
     if now.settings.polishes:
-        return _points_rest(now, poses)
-    return now.number > 1 and bool(np.linalg.norm((poses[-1] - poses[-2])[:-1, :-1]) < PAPER_TOLERANCE)
+        return _moves_less(now, pose, POINT_REST)
+    return now.number > 1 and bool(np.linalg.norm((pose - now.pose)[:-1, :-1]) < PAPER_TOLERANCE)
 
 
 def _tuned_levels(scene: Scene, settings: Settings, curve: ResidualCurve) -> list[int]:
@@ -125,7 +133,7 @@ def _tuned_levels(scene: Scene, settings: Settings, curve: ResidualCurve) -> lis
     counts = [settings.point_count]
     while counts[0] >= REFINEMENT * COARSEST:
         spacing = scene.voxel * (voxels / counts[0]) ** (1 / (scene.dimension - 1))
-        if travel < UNIT_SPACINGS * spacing and not settings.balanced:
+        if travel < NEAR * spacing and not settings.balanced:
             break
         counts.insert(0, counts[0] // REFINEMENT)
     return counts
@@ -138,10 +146,10 @@ def _tuned_task(now: Situation) -> Task:
     source, target = move(now.pose, samples.source) / length, samples.target / length
     r, c = _weights(samples, settings)
     mass = now.alpha * min(r.sum(), c.sum())
-    problem = Problem(r / mass, c / mass, cdist(source, target, "sqeuclidean"), alpha=now.alpha)
+    problem = Problem.from_points(source, target, r / mass, c / mass, alpha=now.alpha)
     # Both are lower bounds on the mean cost. A plan's own cost would feed its blur back into the accuracy.
     typical = max(samples.nearest_cost(now.pose, now.alpha) / length**2, now.last.lower_bound if now.last else 0.0)
-    coarseness = max(UNIT_TRAVELS**2 * typical, 1.0)
+    coarseness = max(float(f"{UNIT_TRAVELS**2 * typical:.2g}"), 1.0)  # rounded, since verdicts show it
     options = _accuracy(settings, settings.epsilon * coarseness)
     if settings.gamma is not None:
         options["gamma"] = settings.gamma * ANNEALING ** (now.number - 1) * coarseness
@@ -149,11 +157,26 @@ def _tuned_task(now: Situation) -> Task:
         options["dummy_cost"] = settings.dummy_cost * coarseness
     elif settings.method == "sinkhorn-infeasible":
         options["dummy_cost"] = OLD_DUMMY_COST * coarseness
+    if settings.method == "sinkhorn-infeasible":
+        options["smoothing"] = min(OLD_SMOOTHING * settings.epsilon, 1.0)
     return Task(problem, options, length**2)
 
 
 def _tuned_fit(now: Situation, result: Result) -> Array:
-    return fit_routes(now.samples, now.pose, coo_array(result.plan), scale=now.settings.scale)
+    """Far from the answer the loop creeps on in one direction. It then takes each step twice."""
+    pose = fit_routes(now.samples, now.pose, result.sparse_plan.tocoo(), scale=now.settings.scale)
+    if len(now.poses) > 1:
+        last, step = now.motion(now.poses[-2], now.pose), now.motion(now.pose, pose)
+        is_slow = np.linalg.norm(step) > np.linalg.norm(last) / 4
+        if is_slow and np.vdot(last, step) > CREEPING * np.linalg.norm(last) * np.linalg.norm(step):
+            return pose @ invert(now.pose) @ pose
+    return pose
+
+
+def _tuned_rest(now: Situation, pose: Array) -> bool:
+    if now.samples.count < now.settings.point_count or now.samples.scene.has_few_points:
+        return _moves_less(now, pose, POINT_REST)
+    return _moves_less(now, pose, REST_BEFORE_POLISH if now.settings.polishes else SURFACE_REST)
 
 
 VARIANTS = {
@@ -171,6 +194,6 @@ VARIANTS = {
         keep_all=lambda count: min(count, ALL_POINTS),
         task=_tuned_task,
         fit=_tuned_fit,
-        at_rest=_points_rest,
+        at_rest=_tuned_rest,
     ),
 }
