@@ -1,3 +1,4 @@
+import base64
 import io
 import json
 
@@ -26,8 +27,8 @@ def picture(app):
     """The canvas, once all its points are drawn, as RGBA."""
     app.page.evaluate("new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)))")
     expect(viewer(app)).to_have_attribute("data-whole", "true")
-    png = viewer(app).evaluate("async (root) => [...await (await fetch(root.cloud.canvas.toDataURL())).bytes()]")
-    return np.asarray(Image.open(io.BytesIO(bytes(png))), dtype=int)
+    url = viewer(app).evaluate("(root) => root.querySelector('canvas').toDataURL()")
+    return np.asarray(Image.open(io.BytesIO(base64.b64decode(url.partition(",")[2]))), dtype=int)
 
 
 def pixel_of(app, side, point):
@@ -36,7 +37,7 @@ def pixel_of(app, side, point):
         viewer(app).evaluate(
             """async ({ cloud }, [side, point]) => {
                 await new Promise(requestAnimationFrame);
-                const { left, top } = cloud.canvas.getBoundingClientRect();
+                const { left, top } = cloud.surface.getBoundingClientRect();
                 const [x, y] = cloud.stage.pixel(side, [...point, 0]);
                 return [left + x, top + y];
             }""",
@@ -131,7 +132,7 @@ def test_the_view_follows_alpha_the_hand_and_picked_pairs(app):
     pixel_of(app, 1, theirs)
     assert viewer(app).evaluate("({ cloud }) => cloud.stage.camera.zoom") == pytest.approx(3 * np.exp(2 / 3), rel=0.05)
     for keys, moves in (("0", False), ("Shift+ArrowLeft", True), ("0", False)):
-        viewer(app).locator("canvas").press(keys)
+        viewer(app).get_by_role("application").press(keys)
         assert (np.linalg.norm(pixel_of(app, 1, theirs) - home) > 10) == moves
 
     app.drag_alpha(1, release=False)

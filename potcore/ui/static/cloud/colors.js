@@ -13,9 +13,12 @@ const PALE = 0.5; // The background's share in the color of mass that stays behi
 const mix = (a, b, share) => plus(scaled(a, 1 - share), b, share);
 const css = (color) => `rgb(${color.join(" ")})`;
 
+// A canvas rewrites any CSS color as #rrggbb.
+const parser = document.createElement("canvas").getContext("2d", { willReadFrequently: true });
+
 function parse(color) {
-  const context = Object.assign(document.createElement("canvas").getContext("2d"), { fillStyle: color });
-  return [1, 3, 5].map((start) => parseInt(context.fillStyle.slice(start, start + 2), 16));
+  parser.fillStyle = color;
+  return [1, 3, 5].map((start) => parseInt(parser.fillStyle.slice(start, start + 2), 16));
 }
 
 function tinted(cloud, color) {

@@ -1,4 +1,4 @@
-// Mouse, touch and keys on the canvas, as moves of a camera.
+// Mouse, touch and keys on the picture, as moves of a camera.
 const TURN = 4; // Radians for a drag over the picture's height.
 const KEY_STEP = 0.04; // In heights of the picture.
 const KEY_ZOOM = 1.2;
@@ -12,11 +12,11 @@ export const HELP =
 
 // `view` has cameraAt(x), which is also called with no x for the keys, areaAt(x), flat, tap(x, y), centerOn(x, y),
 // reset() and redraw().
-export function listen(canvas, view) {
+export function listen(surface, view) {
   const pointers = new Map();
   let drag;
   const place = ({ clientX, clientY }) => {
-    const { left, top } = canvas.getBoundingClientRect();
+    const { left, top } = surface.getBoundingClientRect();
     return [clientX - left, clientY - top];
   };
 
@@ -34,17 +34,17 @@ export function listen(canvas, view) {
   function pinch(from, to, fixed) {
     const [before, after] = [from, to].map(([x, y]) => Math.hypot(x - fixed[0], y - fixed[1]) || 1);
     const middle = to.map((value, axis) => (value + fixed[axis]) / 2);
-    drag.camera.pan(...to.map((value, axis) => (value - from[axis]) / 2 / canvas.clientHeight));
+    drag.camera.pan(...to.map((value, axis) => (value - from[axis]) / 2 / surface.clientHeight));
     magnify(after / before, middle);
   }
 
-  canvas.onpointerdown = (event) => {
-    canvas.setPointerCapture(event.pointerId);
+  surface.onpointerdown = (event) => {
+    surface.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, place(event));
     if (pointers.size === 1) drag = { camera: view.cameraAt(place(event)[0]), travel: 0 };
     else drag.travel = Infinity;
   };
-  canvas.onpointermove = (event) => {
+  surface.onpointermove = (event) => {
     const [from, to] = [pointers.get(event.pointerId), place(event)];
     if (!from) return;
     pointers.set(event.pointerId, to);
@@ -53,17 +53,17 @@ export function listen(canvas, view) {
     drag.travel += Math.hypot(across, down);
     if (drag.travel < TAP) return;
     if (other) pinch(from, to, other);
-    else slide(drag.camera, across / canvas.clientHeight, down / canvas.clientHeight, event);
+    else slide(drag.camera, across / surface.clientHeight, down / surface.clientHeight, event);
     view.redraw();
   };
-  canvas.onpointerup = (event) => {
+  surface.onpointerup = (event) => {
     if (pointers.delete(event.pointerId) && drag.travel < TAP && event.button === 0) view.tap(...place(event));
   };
-  canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
-  canvas.ondblclick = (event) => view.centerOn(...place(event));
-  canvas.oncontextmenu = (event) => event.preventDefault();
+  surface.onpointercancel = (event) => pointers.delete(event.pointerId);
+  surface.ondblclick = (event) => view.centerOn(...place(event));
+  surface.oncontextmenu = (event) => event.preventDefault();
 
-  canvas.onwheel = (event) => {
+  surface.onwheel = (event) => {
     if (!view.takesWheel && !event.ctrlKey) return;
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30);
@@ -71,7 +71,7 @@ export function listen(canvas, view) {
     view.redraw();
   };
 
-  canvas.onkeydown = (event) => {
+  surface.onkeydown = (event) => {
     if (event.ctrlKey || event.metaKey || event.altKey) return;
     const camera = view.cameraAt();
     const keys = {
@@ -81,7 +81,7 @@ export function listen(canvas, view) {
       e: () => camera.roll(TURN * KEY_STEP),
       0: () => view.reset(),
       Enter: () => view.tap(),
-      Escape: () => canvas.blur(),
+      Escape: () => surface.blur(),
     };
     if (event.key in ARROWS) slide(camera, ...ARROWS[event.key].map((sign) => sign * KEY_STEP), event);
     else if (event.key in keys) keys[event.key]();

@@ -1,28 +1,46 @@
-// Stands in for webgl.js where there is no WebGL: square points, the nearest on top, and no eye-dome lighting.
+// Draws what webgl.js draws, with square points and on the processor. It makes the drafts where WebGL is emulated,
+// which is many times slower than this, and every picture where there is no WebGL.
+import { KNEE } from "./shaders.js";
+
+const OPAQUE = 0xff000000;
+
 export default class Plain {
+  slow = true;
+
   constructor() {
-    this.canvas = document.createElement("canvas");
-    this.slow = true;
+    // The option keeps the canvas out of an emulated graphics card.
+    this.pen = document.createElement("canvas").getContext("2d", { willReadFrequently: true });
   }
 
   begin(width, height) {
-    this.image = new ImageData(width, height);
-    this.depths = new Float32Array(width * height).fill(Infinity);
+    if (width !== this.image?.width || height !== this.image.height) {
+      Object.assign(this.pen.canvas, { width, height });
+      this.image = new ImageData(width, height);
+      this.pixels = new Uint32Array(this.image.data.buffer);
+      this.depths = new Float32Array(width * height);
+    }
+    this.pixels.fill(0);
+    this.depths.fill(Infinity);
   }
 
   add({ cloud, paint, map, sizes: [size, least, most], area }, first, end) {
-    const { depths, image } = this;
-    const colors = cloud.paint(paint, first, end);
-    cloud.project(map, first, end, (index, x, y, depth) => {
-      const half = Math.min(Math.max(size / depth, least), most) / 2;
-      const [left, right] = [Math.max(x - half, area.left), Math.min(x + half, area.left + area.width)].map(Math.round);
-      const color = 4 * (index - first);
-      for (let row = Math.round(Math.max(y - half, 0)); row < Math.round(Math.min(y + half, image.height)); row++) {
-        for (let pixel = row * image.width + left; pixel < row * image.width + right; pixel++) {
+    const { depths, pixels } = this;
+    const { width, height } = this.image;
+    const colors = new Uint32Array(cloud.paint(paint, first, end).buffer);
+    const [leftmost, rightmost] = [area.left, Math.min(area.left + area.width, width)];
+    cloud.project(map, first, end, (index, x, y, distance) => {
+      const depth = Math.fround(distance);
+      const half = Math.min(Math.max((0.9 * size) / depth, least), most) / 2; // A square of the disk's area.
+      const left = Math.round(Math.min(Math.max(x - half, leftmost), rightmost)) | 0;
+      const right = Math.round(Math.min(Math.max(x + half, leftmost), rightmost)) | 0;
+      const top = Math.round(Math.min(Math.max(y - half, 0), height)) | 0;
+      const bottom = Math.round(Math.min(Math.max(y + half, 0), height)) | 0;
+      const color = colors[index] | OPAQUE;
+      for (let row = top * width; row < bottom * width; row += width) {
+        for (let pixel = row + left; pixel < row + right; pixel++) {
           if (depth > depths[pixel]) continue;
           depths[pixel] = depth;
-          for (let channel = 0; channel < 3; channel++) image.data[4 * pixel + channel] = colors[color + channel];
-          image.data[4 * pixel + 3] = 255;
+          pixels[pixel] = color;
         }
       }
     });
@@ -30,10 +48,22 @@ export default class Plain {
 
   finish() {}
 
-  picture() {
-    Object.assign(this.canvas, { width: this.image.width, height: this.image.height });
-    this.canvas.getContext("2d").putImageData(this.image, 0, 0);
-    return this.canvas;
+  picture({ radius, focal, strength, slope }) {
+    const { depths } = this;
+    const { width, height, data } = this.image;
+    const rise = (depth, neighbor) => Math.max(((1 - depths[neighbor] / depth) * focal) / radius - slope, 0);
+    const down = radius * width;
+    for (let pixel = down; pixel < width * height - down; pixel++) {
+      const depth = depths[pixel];
+      if (depth === Infinity) continue;
+      const across = rise(depth, pixel - radius) + rise(depth, pixel + radius);
+      const mean = (across + rise(depth, pixel - down) + rise(depth, pixel + down)) / 4;
+      if (mean === 0) continue;
+      const shade = 1 - (strength * mean) / (mean + KNEE);
+      for (let channel = 4 * pixel; channel < 4 * pixel + 3; channel++) data[channel] *= shade;
+    }
+    this.pen.putImageData(this.image, 0, 0);
+    return this.pen;
   }
 
   destroy() {}

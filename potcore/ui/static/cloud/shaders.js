@@ -4,6 +4,8 @@ precision highp float;
 const float OCTAVES = 12.0; // The depth buffer holds log2(depth), from -OCTAVES to OCTAVES.
 `;
 
+export const KNEE = 1.5; // The slope at which a pixel gets half of the deepest shade.
+
 export const POINTS = {
   vertex: `${HEAD}
     layout(location = 0) in vec3 position;
@@ -50,6 +52,6 @@ export const LIGHT = {
       vec4 around = vec4(depth(vec2(1, 0)), depth(vec2(-1, 0)), depth(vec2(0, 1)), depth(vec2(0, -1)));
       vec4 slopes = (depth(vec2(0)) - around) * 2.0 * OCTAVES * log(2.0) * lengths.y / lengths.x;
       float rise = dot(max(slopes - light.y, 0.0), vec4(0.25));
-      pixel.rgb *= 1.0 - light.x * rise / (rise + 1.5);
+      pixel.rgb *= 1.0 - light.x * rise / (rise + float(${KNEE}));
     }`,
 };

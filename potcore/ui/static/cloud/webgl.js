@@ -43,6 +43,7 @@ export default class WebGL {
     Object.assign(this, shared);
     this.target = this.gl.createFramebuffer();
     this.textures = [];
+    this.pen = document.createElement("canvas").getContext("2d", { willReadFrequently: this.slow });
   }
 
   get lost() {
@@ -112,10 +113,12 @@ export default class WebGL {
     gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(4));
   }
 
-  // The lit picture, as a canvas that is good until another is asked for.
+  // The lit picture, as the 2-D context of a canvas.
   picture({ radius, focal, strength, slope }) {
-    const { gl, width, height } = this;
-    if (gl.canvas.width !== width || gl.canvas.height !== height) Object.assign(gl.canvas, { width, height });
+    const { gl, pen, width, height } = this;
+    for (const canvas of [gl.canvas, pen.canvas]) {
+      if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    }
     const at = this.use(this.light, null);
     ["colors", "depths"].forEach((name, unit) => {
       gl.activeTexture(gl.TEXTURE0 + unit);
@@ -125,7 +128,9 @@ export default class WebGL {
     gl.uniform2f(at("lengths"), radius, focal);
     gl.uniform2f(at("light"), strength, slope);
     gl.drawArrays(gl.TRIANGLES, 0, 3);
-    return gl.canvas;
+    pen.clearRect(0, 0, width, height);
+    pen.drawImage(gl.canvas, 0, 0);
+    return pen;
   }
 
   destroy() {

@@ -11,7 +11,7 @@ import { element } from "../dom.js";
 const LOOK = { color: "match", lines: true, apart: false, picks: false };
 const SHORTEST_LINK = 8; // Pixels. A shorter line would only blot its points.
 const LONGEST_STEP = 35; // Milliseconds of a glide in one picture.
-const NO_WEBGL = "This browser gives the page no WebGL 2, so the points are drawn plainly, without eye-dome lighting.";
+const NO_WEBGL = "This browser gives the page no WebGL 2, so this is a plain view, coarser while it moves.";
 const FAR_APART = "The clouds are far from each other, so they are drawn side by side.";
 
 export default class Cloud {
@@ -19,13 +19,13 @@ export default class Cloud {
 
   constructor(parent, actions) {
     Object.assign(this, { actions, look: LOOK, picking: false, paintedAt: 0 });
-    this.canvas = element("canvas", { tabIndex: 0, role: "application", ariaLabel: `Point clouds. ${HELP}` });
+    this.surface = element("div", { tabIndex: 0, role: "application", ariaLabel: `Point clouds. ${HELP}` });
     this.tools = new Tools(this);
-    this.root = element("div", { className: "pot-cloud", cloud: this }, this.canvas, this.tools.bar, this.tools.foot);
+    this.root = element("div", { className: "pot-cloud", cloud: this }, this.surface, this.tools.bar, this.tools.foot);
     this.tools.bar.hidden = true;
     parent.append(this.root);
     this.observers = [ResizeObserver, IntersectionObserver].map((Observer) => new Observer(() => this.outdated && this.redraw()));
-    this.observers.forEach((observer) => observer.observe(this.canvas));
+    this.observers.forEach((observer) => observer.observe(this.surface));
   }
 
   get flat() {
@@ -38,7 +38,7 @@ export default class Cloud {
   }
 
   get outdated() {
-    return this.waiting || this.size?.width !== this.canvas.clientWidth || this.size?.height !== this.canvas.clientHeight;
+    return this.waiting || this.size?.width !== this.surface.clientWidth || this.size?.height !== this.surface.clientHeight;
   }
 
   // False while the points of this view are still on their way.
@@ -49,7 +49,7 @@ export default class Cloud {
       this.stage = new Stage(points);
       this.pairs = new Pairs(points.flat ? 2 : 3);
       this.picking = false;
-      listen(this.canvas, this);
+      listen(this.surface, this);
     } else if (points !== this.points) this.stage.load(points.clouds);
     if (data.look !== this.givenLook) this.look = { ...LOOK, ...data.look };
     Object.assign(this, { content, theme, points, givenLook: data.look });
@@ -64,12 +64,12 @@ export default class Cloud {
     cancelAnimationFrame(this.request);
     this.request = null;
     const { stage, look, content, picking } = this;
-    const { top, bottom } = this.canvas.getBoundingClientRect();
-    const [width, height] = [this.canvas.clientWidth, this.canvas.clientHeight];
+    const { top, bottom } = this.surface.getBoundingClientRect();
+    const [width, height] = [this.surface.clientWidth, this.surface.clientHeight];
     this.waiting = !stage || width < 2 || !height || top > innerHeight || bottom < 0;
     if (this.waiting) return;
     this.size = { width, height };
-    this.painter ??= new Painter((picture, whole) => this.present(picture, whole), () => this.redraw());
+    this.painter ??= new Painter((pen, whole) => this.present(pen, whole), () => this.redraw());
     const smooth = this.painter.smooth && !matchMedia("(prefers-reduced-motion: reduce)").matches;
     const elapsed = Math.min(performance.now() - this.paintedAt, LONGEST_STEP);
     this.paintedAt = performance.now();
@@ -78,22 +78,18 @@ export default class Cloud {
     const { paints, legend } = COLORINGS[picking ? "file" : look.color].color(stage.clouds, content, this.theme);
     const layers = stage.layers.map((layer, side) => ({ ...layer, paint: { ...paints[side], lamp: layer.lamp } }));
     this.painter.paint(layers, { width, height, flat: stage.flat });
-    const remarks = [picking && this.pairs.advice, stage.far && FAR_APART, this.painter.unlit && content.tools && NO_WEBGL];
+    const remarks = [picking && this.pairs.advice, stage.far && FAR_APART, this.painter.lacksWebGL && content.tools && NO_WEBGL];
     this.tools.show(this, legend, remarks.filter(Boolean).join(" "));
     this.root.classList.toggle("pot-picking", picking);
   }
 
-  present(picture, whole) {
-    const { canvas, size } = this;
-    const ratio = Math.max(picture.width / size.width, 1);
-    const [width, height] = [size.width, size.height].map((length) => Math.round(length * ratio));
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    const pen = canvas.getContext("2d");
-    pen.setTransform(ratio, 0, 0, ratio, 0, 0);
-    pen.clearRect(0, 0, size.width, size.height);
-    pen.drawImage(picture, 0, 0, size.width, size.height);
+  present(pen, whole) {
+    if (!pen.canvas.parentNode) this.surface.replaceChildren(pen.canvas);
+    pen.save();
+    pen.scale(pen.canvas.width / this.size.width, pen.canvas.height / this.size.height);
     if (this.picking) this.drawPicks(pen);
     else if (this.look.lines && this.content.links) this.drawLinks(pen, this.content.links);
+    pen.restore();
     // For tests and benchmarks.
     this.root.dataset.pictures = Number(this.root.dataset.pictures ?? 0) + 1;
     this.root.dataset.whole = whole;
@@ -108,7 +104,6 @@ export default class Cloud {
       pen.lineTo(...to);
     });
     Object.assign(pen, { strokeStyle: this.theme.text, lineWidth: 1, globalAlpha: 0.5 }).stroke();
-    pen.globalAlpha = 1;
   }
 
   drawPicks(pen) {
@@ -124,7 +119,7 @@ export default class Cloud {
     this.pairs.sides.forEach((points, side) => {
       points.map((point) => this.stage.pixel(side, point)).forEach((pixel, index) => pixel && mark(pixel, index + 1));
     });
-    if (this.canvas.matches(":focus-visible")) mark(this.middle, "+");
+    if (this.surface.matches(":focus-visible")) mark(this.middle, "+");
   }
 
   // The keys act on the cloud whose point is due, and Enter picks at the middle of its area.
@@ -156,7 +151,7 @@ export default class Cloud {
   setPicking(picking) {
     this.picking = picking;
     this.paint();
-    (picking ? this.canvas : this.tools.pick).focus();
+    (picking ? this.surface : this.tools.pick).focus();
   }
 
   usePairs() {
