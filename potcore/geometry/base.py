@@ -45,6 +45,9 @@ class KernelSource(Protocol):
     def kernel(self, z: Array, gamma: float, *, truncate: bool) -> Gibbs:
         """The Gibbs kernel of `cost + z`, with each row's largest entry 1."""
 
+    def bordered(self, corner: float) -> "KernelSource":
+        """The cost with a dummy point on each side. Reaching one is free, and the cell between them costs `corner`."""
+
 
 class Geometry(ABC):
     """The cost of moving a unit from each of m sources to each of n targets."""
@@ -112,8 +115,11 @@ class Geometry(ABC):
         return float(entries.data @ self.at(entries.row, entries.col))
 
     def bordered(self, corner: float) -> KernelSource:
-        """The cost with a dummy point on each side. Reaching one is free, and the cell between them costs `corner`."""
         return Bordered(self, corner)
+
+    def for_one_run(self) -> KernelSource:
+        """A source of this cost's kernels that may remember what it found, and so must not be shared."""
+        return self
 
     def in_single_precision(self) -> "Geometry":
         """A cost whose kernels are in single precision, where that is faster."""
@@ -127,18 +133,21 @@ class Geometry(ABC):
         """The costs from these sources to the targets of `other`, when one of the two was merged from the other."""
         raise NotImplementedError
 
-    def truncated_kernel(self, z: Array, gamma: float, depth: float, most: int | None = None) -> Gibbs:
-        matrix, minima = self.near(z, depth * gamma, most)
+    def truncated_kernel(self, z: Array, gamma: float) -> Gibbs:
+        matrix, minima = self.near(z, SPARSE_DEPTH * gamma)
         matrix.data = np.exp(matrix.data * (-1 / gamma)).astype(np.float64, copy=False)
-        return Gibbs(matrix, minima, z, depth)
+        return Gibbs(matrix, minima, z, SPARSE_DEPTH)
 
 
 @dataclass(frozen=True)
 class Bordered:
     """Any cost with a last row and column of zeros, which meet in a cell of cost `corner`."""
 
-    inner: Geometry
+    inner: KernelSource
     corner: float
+
+    def bordered(self, corner: float) -> KernelSource:
+        return Bordered(self, corner)
 
     def kernel(self, z: Array, gamma: float, *, truncate: bool) -> Gibbs:
         matrix, inner_minima, _, depth = self.inner.kernel(z[:-1], gamma, truncate=truncate)
@@ -148,12 +157,14 @@ class Bordered:
         def entries(excess: Array) -> Array:
             return np.exp(-np.minimum(excess / gamma, DOUBLE_DEPTH))
 
-        body = sparse.diags_array(entries(inner_minima - minima[:-1])) @ matrix
-        right, bottom = entries(z[-1] - minima[:-1])[:, None], entries(last_row - minima[-1])[None]
-        if not sparse.issparse(body):
-            return Gibbs(np.block([[body, right], [bottom]]), minima, z, depth)
-        top = sparse.hstack([body.tocsr(), sparse.csr_array(right)], format="csr")
-        return Gibbs(sparse.vstack([top, sparse.csr_array(bottom)], format="csr"), minima, z, depth)
+        shrink, right = entries(inner_minima - minima[:-1]), entries(z[-1] - minima[:-1])
+        bottom = entries(last_row - minima[-1])
+        if not sparse.issparse(matrix):
+            return Gibbs(np.block([[matrix * shrink[:, None], right[:, None]], [bottom]]), minima, z, depth)
+        counts, row_ends = np.diff(matrix.indptr), matrix.indptr[1:]
+        values = np.append(np.insert(matrix.data * np.repeat(shrink, counts), row_ends, right), bottom)
+        columns = np.append(np.insert(matrix.indices, row_ends, len(z) - 1), np.arange(len(z)))
+        return Gibbs(rows_of(values, columns, np.append(counts + 1, len(z)), (len(minima), len(z))), minima, z, depth)
 
 
 def lowest_entries(block: Array, reach: float | Array, most: int | None) -> tuple[Indices, Indices]:

@@ -79,7 +79,7 @@ class Matrix(Geometry):
         if truncate and self.cells >= LARGE:
             sample, _ = self._above_minima(slice(None, None, max(self.shape[0] // 64, 1)), z)
             if (sample < SPARSE_DEPTH * gamma).mean() <= SPARSE_SHARE:
-                return self.truncated_kernel(z, gamma, SPARSE_DEPTH)
+                return self.truncated_kernel(z, gamma)
         depth = DOUBLE_DEPTH if z.dtype == np.float64 else SINGLE_DEPTH
         matrix, minima = np.empty(self.shape, z.dtype), np.empty(self.shape[0])
 

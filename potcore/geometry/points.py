@@ -9,22 +9,19 @@ from scipy.spatial.distance import cdist
 
 from potcore import limits
 from potcore.arrays import Array, Indices
-from potcore.geometry.base import Geometry, Gibbs, Shortfall, rows_of
+from potcore.geometry.base import Geometry, Gibbs, KernelSource, Shortfall, rows_of
 from potcore.geometry.groups import Groups, Merger, pair_off
 from potcore.geometry.matrix import Matrix
-from potcore.geometry.search import PointSet
+from potcore.geometry.search import FILTER_DIMENSIONS, PointSet
+from potcore.geometry.shortlist import Shortlist
 from potcore.plan import Plan
 
 #: Under a blur of gamma, points are merged in voxels whose side is this many times the root of gamma...
 VOXEL_SIDE = 1.5
 #: ...unless that would leave more than this share of them.
-WORTH_MERGING = 0.85
-#: The depth of a truncated kernel. With voxels of that side, a row has some tens of entries.
-DEPTH = 12.0
-#: A row of a kernel is cut to this many entries, or to its share of KERNEL_ENTRIES if that is more.
-ROW_ENTRIES, KERNEL_ENTRIES = 128, 16_000_000
-#: Of targets that tie for a source's minimum to within rounding, so many are compared exactly.
-TIES = 16
+WORTH_MERGING = 0.7
+#: Where the search cannot rule out pairs, or there are few, a matrix of up to this many cells is faster.
+FEW_CELLS, HIGH_DIMENSION_CELLS = 50_000, 16_000_000
 
 
 class Points(Geometry):
@@ -36,6 +33,8 @@ class Points(Geometry):
         self.sources, self.targets = sources, targets
         self.x, self.y = sources.points, targets.points
         self.shape = (len(self.x), len(self.y))
+        cells = HIGH_DIMENSION_CELLS if self.x.shape[1] > FILTER_DIMENSIONS else FEW_CELLS
+        self._prefers_matrix = self.cells <= min(cells, limits.max_cells())
 
     @classmethod
     def of(cls, x: Array, y: Array) -> "Points":
@@ -65,6 +64,8 @@ class Points(Geometry):
         return self._matrix.values
 
     def at(self, rows: Indices, columns: Indices) -> Array:
+        if self._prefers_matrix:
+            return self._matrix.at(rows, columns)
         costs = np.zeros(len(rows))
         for x, y in zip(*self._axes, strict=True):
             offsets = x.take(rows)
@@ -79,30 +80,40 @@ class Points(Geometry):
         origin, length = self.x[0], math.sqrt(unit)
         return Points.of((self.x - origin) / length, (self.y - origin) / length)
 
-    def transposed(self) -> "Points":
-        return Points(self.targets, self.sources)
+    def transposed(self) -> Geometry:
+        return self._matrix.transposed() if self._prefers_matrix else Points(self.targets, self.sources)
 
     def row_minima(self, z: Array) -> Array:
-        return self._lowest(z, 0.0, TIES)[-1][self.sources.ranks]
+        return self._matrix.row_minima(z) if self._prefers_matrix else self._lowest(z, 0.0, None)[-1][self._ranks]
 
     def column_minima(self, y: Array) -> Array:
-        return self.transposed().row_minima(y)
+        return self._matrix.column_minima(y) if self._prefers_matrix else self.transposed().row_minima(y)
 
     def near(self, z: Array, reach: float, most: int | None = None) -> tuple[sparse.csr_array, Array]:
+        if self._prefers_matrix:
+            return self._matrix.near(z, reach, most)
         values, columns, counts, minima = self._lowest(z, reach, most)
         values -= np.repeat(minima, counts)
-        return rows_of(values, columns, counts, self.shape)[self.sources.ranks], minima[self.sources.ranks]
+        return rows_of(values, columns, counts, self.shape)[self._ranks], minima[self._ranks]
+
+    @cached_property
+    def _ranks(self) -> Indices:
+        ranks = np.empty(self.shape[0], np.intp)
+        ranks[self.sources.order] = np.arange(self.shape[0])
+        return ranks
 
     def _lowest(self, z: Array, reach: float, most: int | None) -> tuple[Array, Indices, Indices, Array]:
         """Values, columns, counts and minima of `cost + z` near each row's minimum, in the order of the search."""
-        columns, counts = self.sources.pairs(self.targets.axes, z - z.min(), reach, most)
-        values = self.at(np.repeat(self.sources.order, counts), columns) + z[columns]
+        columns, counts = self.sources.pairs(self.targets, z, reach, most)
+        values = self.at(np.repeat(self.sources.order, counts), columns) + z.take(columns)
         return values, columns, counts, np.minimum.reduceat(values, counts.cumsum() - counts)
 
+    def for_one_run(self) -> KernelSource:
+        return Shortlist(self)
+
     def kernel(self, z: Array, gamma: float, *, truncate: bool) -> Gibbs:
-        if not truncate:
-            return self._matrix.kernel(z, gamma, truncate=False)
-        return self.truncated_kernel(z, gamma, DEPTH, max(ROW_ENTRIES, KERNEL_ENTRIES // self.shape[0]))
+        source = Shortlist(self) if truncate else self._matrix
+        return source.kernel(z, gamma, truncate=truncate)
 
     def merged(self, r: Array, c: Array, blur: float) -> tuple["Points", Merger] | None:
         """The weighted means of voxels. With no blur, only points that coincide are merged."""

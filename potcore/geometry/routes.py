@@ -7,7 +7,7 @@ from scipy import sparse
 
 from potcore import limits
 from potcore.arrays import Array, Indices
-from potcore.geometry.base import DOUBLE_DEPTH, LARGE, SPARSE_DEPTH, Geometry, Gibbs, Shortfall, rows_of
+from potcore.geometry.base import DOUBLE_DEPTH, LARGE, Geometry, Gibbs, Shortfall, rows_of
 from potcore.geometry.flow import augment
 from potcore.plan import Plan
 
@@ -86,7 +86,7 @@ class Routes(Geometry):
 
     def kernel(self, z: Array, gamma: float, *, truncate: bool) -> Gibbs:
         if truncate and self.costs.nnz >= LARGE:
-            return self.truncated_kernel(z, gamma, SPARSE_DEPTH)
+            return self.truncated_kernel(z, gamma)
         matrix, minima = self.near(z, np.inf)
         matrix.data = np.exp(-np.minimum(matrix.data / gamma, DOUBLE_DEPTH))
         return Gibbs(matrix, minima, z, DOUBLE_DEPTH)

@@ -21,12 +21,18 @@ class APDAGD(EntropicSolver):
     `x_hat`, which makes the answer out of the primal points.
     """
 
+    starts_from_rows = True
+
     def restart(self, duals: Duals) -> None:
         r, c, mass = self.smoothed()
-        geometry, variant = self.level.problem.geometry, self.variant
-        self.phi = DualObjective(geometry, r, c, mass, self.gamma, truncate=variant.lean_kernel)
+        variant = self.variant
+        self.phi = DualObjective(self.level.kernels, r, c, mass, self.gamma, truncate=variant.lean_kernel)
         self.precondition = Preconditioner(r, c, mass) if variant.precondition else unconditioned
-        self.x_hat = Newest(self.phi) if variant.newest_iterate else Average(self.phi, self.settings.largest_cost)
+        self.x_hat = (
+            Newest(self.phi)
+            if variant.newest_iterate
+            else Average(self.phi, self.level.problem.geometry, self.settings.largest_cost)
+        )
         self.eta = self.zeta = (
             self.phi.start_near(duals) if self.is_warm else self.phi.start_at(np.zeros_like(self.phi.b))
         )

@@ -9,7 +9,7 @@ from scipy.special import logsumexp, xlogy
 
 from potcore.arrays import Array
 from potcore.certificate import Duals
-from potcore.geometry import Geometry
+from potcore.geometry import Geometry, KernelSource
 from potcore.plan import Iterate, Plan
 from potcore.solvers.kernel import Kernel, PlanSum, bounded_exp
 
@@ -27,8 +27,8 @@ class Point(NamedTuple):
 class DualObjective:
     """`phi(lam) = lam . b + sum x(lam)`, where `x(lam) = exp(-d / gamma - A' lam - 1)`. Its gradient is `b - A x`."""
 
-    def __init__(self, cost: Geometry, r: Array, c: Array, mass: float, gamma: float, *, truncate: bool) -> None:
-        self.cost, self.gamma, self.m = cost, gamma, len(r)
+    def __init__(self, cost: KernelSource, r: Array, c: Array, mass: float, gamma: float, *, truncate: bool) -> None:
+        self.gamma, self.m = gamma, len(r)
         self.b = np.concatenate([r, c, [mass]])
         self.kernel = Kernel(cost, c, truncate=truncate)
 
@@ -96,8 +96,8 @@ class Preconditioner:
 class Average:
     """The paper's x-hat: the mean of the primal points, each weighted by its step alpha."""
 
-    def __init__(self, phi: DualObjective, largest_cost: float) -> None:
-        self.phi, self.largest_cost = phi, largest_cost
+    def __init__(self, phi: DualObjective, cost: Geometry, largest_cost: float) -> None:
+        self.phi, self.cost, self.largest_cost = phi, cost, largest_cost
         self.weight, self.plans = 0.0, PlanSum()
         self.slacks, self.gradients = np.zeros(len(phi.b) - 1), np.zeros(len(phi.b))
 
@@ -117,7 +117,7 @@ class Average:
             return False
         plan, p, q, _ = self.iterate()
         entries = plan.sparse().data if issparse(plan.matrix) else plan.dense()
-        f = self.phi.cost.price(plan) + self.phi.gamma * sum(xlogy(part, part).sum() for part in (entries, p, q))
+        f = self.cost.price(plan) + self.phi.gamma * sum(xlogy(part, part).sum() for part in (entries, p, q))
         return bool(f + self.phi.gamma * phi_of_eta <= tolerance * self.largest_cost)
 
 

@@ -120,7 +120,17 @@ def _start(
         max_iter=None if max_iter is None else int(max_iter),
         time_limit=None if time_limit is None else positive_number(time_limit, "time_limit"),
         start=reduction.reduce_duals(warm_start.duals) if warm_start else None,
-        start_gamma=reduced(warm_start.gamma, "gamma") if warm_start else None,
+        start_gamma=reduced(_warm_gamma(problem, warm_start, Goal(epsilon or 0.0, rtol or 0.0)), "gamma"),
     )
     solver = (entry.solver if mass > 1e-15 else Idle)(reduction.problem, settings)
     return Run(reduction, solver, method, epsilon, rtol, cancel, time.perf_counter() - started)
+
+
+def _warm_gamma(problem: Problem, last: Result | None, goal: Goal) -> float | None:
+    """Twice the last gamma. Between points, where a stage is dear, the one that should meet the goal at once."""
+    if last is None or last.gamma is None:
+        return None
+    gap = last.cost - last.lower_bound
+    if not problem.geometry.is_implicit or gap <= 0:
+        return 2 * last.gamma
+    return last.gamma * min(max(0.7 * goal.aim(last.cost, last.lower_bound) / gap, 0.25), 2)

@@ -8,6 +8,8 @@ from potcore.plan import Iterate
 from potcore.solvers.entropic import EntropicSolver, over_relax
 from potcore.solvers.kernel import TINY, Kernel
 
+LARGEST_FACTOR = 100.0
+
 
 class Bregman(EntropicSolver):
     """Project in turn onto the row limits, the column limits and the total mass.
@@ -84,10 +86,17 @@ class Bregman(EntropicSolver):
 
 
 def _mass_factor(offered: Array, marginal: Array, mass: float) -> float:
-    """The w with `sum(min(marginal, w * offered)) = mass`. The sum is the least of the lines that make it up."""
-    order = (marginal / (offered + TINY)).argsort()
-    capped = marginal[order].cumsum() - marginal[order]
-    uncapped = offered[order[::-1]].cumsum()[::-1]
-    factor = float(((mass - capped) / (uncapped + TINY)).max())
+    """The w with `sum(min(marginal, w * offered)) = mass`.
+
+    The sum is the least of the lines that make it up, so Newton's steps rise to w, and end when the line repeats.
+    """
+
+    def on_line_at(w: float) -> float:
+        is_capped = marginal <= w * offered
+        return float((mass - marginal @ is_capped) / (offered @ ~is_capped + TINY))
+
+    w = max(on_line_at(1.0), mass / float(offered.sum() + TINY))
     # A truncated kernel may have no route for the last of the mass. A leap would overshoot the routes it left out.
-    return min(max(factor, 1e-30), 100.0)
+    while w < LARGEST_FACTOR and (next_w := on_line_at(w)) > w:
+        w = next_w
+    return min(max(w, 1e-30), LARGEST_FACTOR)

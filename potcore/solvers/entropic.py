@@ -7,12 +7,12 @@ import numpy as np
 
 from potcore.arrays import Array
 from potcore.certificate import Duals
-from potcore.geometry import Geometry
+from potcore.geometry import Geometry, KernelSource
 from potcore.geometry.base import LARGE
 from potcore.plan import Iterate
 from potcore.problem import Problem
 from potcore.solvers.base import Check, Settings, Solver, paper_gamma, smooth
-from potcore.solvers.level import Level
+from potcore.solvers.level import Estimate, Level
 
 #: The first gamma of a tuned run, and the smallest that double precision resolves, as shares of the largest cost.
 FIRST_GAMMA, LAST_GAMMA = 0.01, 1e-13
@@ -20,13 +20,15 @@ FIRST_GAMMA, LAST_GAMMA = 0.01, 1e-13
 #: the entropy's blur.
 STAGE_TOLERANCE = 2.0
 #: Between points, rounding finds short routes. A unit of residual then costs about this many times the price of mass.
-LOCAL_REPAIR = 8.0
+LOCAL_REPAIR = 5.0
 #: A stage smooths its marginals by this share of its tolerance.
 STAGE_SMOOTHING = 0.05
 #: Each stage multiplies gamma by a factor in this range.
 FASTEST_COOLING, SLOWEST_COOLING = 0.25, 0.7
-#: Between points a check is dear. It is left out while the goal is below this many times gamma * mass.
-LEAST_GAP = 0.25
+#: Between points, a stage that is nearly all blur moves little mass far, and the next one cools by this factor.
+BLURRED_COOLING = 0.1
+#: Between points a check is dear, and waits for a stage that promises to pass, or for this share of the largest cost.
+ALWAYS_CHECKED_GAMMA = 1e-9
 
 
 class EntropicSolver(Solver):
@@ -38,6 +40,8 @@ class EntropicSolver(Solver):
     """
 
     gamma: float
+    #: Whether `restart` needs y as well as z.
+    starts_from_rows = False
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         super().__init__(problem, settings)
@@ -46,14 +50,16 @@ class EntropicSolver(Solver):
         self._floor = max(settings.gamma or 0.0, LAST_GAMMA * settings.largest_cost)
         self._next_gamma: float | None = None
         self._last_stage: tuple[float, Duals] | None = None
-        self._repair_price = LOCAL_REPAIR
         m, n = problem.shape
         start = settings.start or Duals(np.zeros(m), np.zeros(n), 0.0)
         if self.variant.anneal:
             first = FIRST_GAMMA * settings.largest_cost
-            gamma = min(first, 2 * settings.start_gamma) if settings.start_gamma else first
+            gamma = min(first, settings.start_gamma or first)
         else:  # Line 1 of the paper's "Approximating POT by APDAGD".
             gamma = settings.gamma or paper_gamma(problem, settings.accuracy * settings.largest_cost)
+        self._has_levels = self.variant.anneal and problem.geometry.is_implicit
+        #: The duals that the next level starts from, until two stages on the whole problem give a line to follow.
+        self._tight, self._is_predicted = start, False
         #: Whether a stage begins at the duals that it is given, and not at the paper's start.
         self.is_warm = self.variant.anneal or settings.start is not None
         self.prepare()
@@ -88,20 +94,18 @@ class EntropicSolver(Solver):
         solved = self.advance()
         self.wants_check = solved and self._can_cool
         self.converged = solved and not self._can_cool
-        if self.wants_check and self.problem.geometry.is_implicit:
+        if self.wants_check and self._has_levels:
             self._cool_unchecked()
 
     def review(self, check: Check) -> None:
         if self.wants_check:
-            # The gap is roughly proportional to gamma, so aim a little below epsilon.
-            aim = self.settings.goal.aim(check.cost, check.bound)
-            self._cool(0.7 * aim / check.gap if self.settings.gamma is None and check.gap > 0 else 0.0)
+            self._cool(self.settings.goal.aim(check.cost, check.bound), check.gap)
 
     def primal(self) -> Iterate:
         return self.level.split(self.level_primal())
 
     def row_duals(self) -> Array:
-        return self.level.row_duals(self.duals())
+        return self.level.row_duals(self._estimate().tight) if self.level.merger else self.duals().y
 
     def smoothed(self) -> tuple[Array, Array, float]:
         """The marginals and the mass of this stage. An annealed stage leaves a little behind even at alpha = 1."""
@@ -118,14 +122,14 @@ class EntropicSolver(Solver):
         geometry = self.problem.geometry
         return self.variant.lean_kernel or (geometry.is_implicit and geometry.cells >= LARGE)
 
-    def working_cost(self) -> Geometry:
+    def working_cost(self) -> KernelSource:
         """The level's cost, in single precision where that pays and still resolves the stage. Checks are in double."""
         settings, geometry = self.settings, self.level.problem.geometry
         is_resolved = self.gamma >= 2e-5 * settings.largest_cost if settings.goal.rtol else settings.accuracy >= 1e-4
         is_safe = is_resolved and settings.gamma is None and self.problem.mass >= 1e-2
         if self.variant.lean_kernel and is_safe and geometry.cells >= LARGE and not geometry.is_implicit:
             return self._in_single_precision
-        return geometry
+        return self.level.kernels
 
     def momentum(self) -> float:
         """How far to over-relax. A stage that has taken long has slow modes, and those want more."""
@@ -136,40 +140,46 @@ class EntropicSolver(Solver):
     def _in_single_precision(self) -> Geometry:
         return self.problem.geometry.in_single_precision()
 
-    def _cool(self, factor: float) -> None:
-        self._next_gamma = max(self.gamma * min(max(factor, FASTEST_COOLING), SLOWEST_COOLING), self._floor)
+    def _estimate(self) -> Estimate:
+        return self.level.estimate(self.level_primal().plan, self.duals(), self.gamma)
+
+    def _cool(self, aim: float, gap: float) -> None:
+        """The gap is roughly proportional to gamma, so aim a little below the goal."""
+        wanted = 0.7 * aim / gap if self.settings.gamma is None and gap > 0 else 0.0
+        self._next_gamma = max(self.gamma * min(max(wanted, FASTEST_COOLING), SLOWEST_COOLING), self._floor)
 
     def _cool_unchecked(self) -> None:
         """Go on to the next stage at once, if the blur of this one is plainly too much for the goal."""
-        allowed = self.settings.goal.allowed(self.level.problem.geometry.price(self.level_primal().plan))
-        least_gap = LEAST_GAP * self.gamma * self.problem.mass
-        if self.settings.gamma is not None:
-            self._cool(0.0)
-        elif least_gap > allowed and self.gamma > 1e-9 * self.settings.largest_cost:
-            self._cool(0.7 * allowed / least_gap)
-        self.wants_check = self._next_gamma is None
+        cost, gap, self._tight = self._estimate()
+        allowed = self.settings.goal.allowed(cost)
+        if self.settings.gamma or (gap > allowed and self.gamma > ALWAYS_CHECKED_GAMMA * self.settings.largest_cost):
+            self.wants_check = False
+            self._cool(allowed, gap)
+            if gap > max(cost, allowed / BLURRED_COOLING):
+                self._next_gamma = max(BLURRED_COOLING * self.gamma, self._floor)
 
     def _predict(self, gamma: float) -> Duals:
         """The duals at the next gamma, on the line through those of the last two stages."""
         now = self.duals()
-        before, self._last_stage = self._last_stage, (self.gamma, now)
-        if self.level.merger:
-            self._last_stage = None
+        before, self._last_stage = self._last_stage, None if self.level.merger else (self.gamma, now)
         if before is None:
             return now
         old_gamma, old = before
         k = (gamma - self.gamma) / (self.gamma - old_gamma)
+        self._is_predicted = True
         return Duals(now.y + k * (now.y - old.y), now.z + k * (now.z - old.z), now.t + k * (now.t - old.t))
 
     def _begin_stage(self, duals: Duals, gamma: float) -> None:
         settings = self.settings
         self.gamma, self._next_gamma = max(gamma, self._floor), None
         self._can_cool = self.variant.anneal and self.gamma > self._floor
-        if self.variant.anneal:
-            self.level, duals = self.level.moved_to(self.gamma if self._can_cool else 0.0, duals)
         dearest = settings.largest_cost
-        if self.problem.geometry.is_implicit and self.variant.anneal:
-            dearest = min(dearest, self._repair_price * max(-duals.t, 4 * self.gamma))
+        if self._has_levels:
+            dearest = min(dearest, LOCAL_REPAIR * (4 * self.gamma + max(-self._tight.t, 0)))
+            if not self._is_predicted:
+                blur = self.gamma if self._can_cool else 0.0
+                self.level, tight = self.level.moved_to(blur, self._tight, with_rows=self.starts_from_rows)
+                duals = self.level.with_entropy(tight, self.gamma)
         if self._can_cool:
             self.tolerance = STAGE_TOLERANCE * self.problem.mass * self.gamma / dearest
             share = self.tolerance * STAGE_SMOOTHING
