@@ -10,7 +10,7 @@ from potcore.registration import Settings
 from potcore.samples.clouds import SHAPES
 from potcore.ui.alpha import chosen_alpha, optional_alpha_control
 from potcore.ui.board import board
-from potcore.ui.controls import accuracy_control, methods_control, variant_control
+from potcore.ui.controls import methods_control, variant_control
 from potcore.ui.layout import download, header, note, python_for_result, toolbar
 from potcore.ui.runs import start
 from potcore.views.registration import controls, jobs
@@ -22,7 +22,7 @@ clouds, uploaded_pose = controls.clouds_control()
 with toolbar():
     start_slot = st.container(width="content")
     methods = methods_control(controls.DEFAULTS["algorithms"])
-    accuracy = accuracy_control(controls.DEFAULTS["epsilon"])
+    accuracy = controls.loop_accuracy_control()
     alpha_slot = st.container()
     with st.popover("More"):
         with toolbar():
@@ -86,7 +86,9 @@ with st.container():
 
 st.subheader("Stage by stage")
 board("stages", ["stages matrix"], outcome and outcome.tables, widths=[3, 2], heights=[None])
-note("The gap and violation plots follow the current round's transport problem. Its unit of cost follows the residual.")
+note(
+    "The gap and violation plots follow the current round's transport problem. Its unit of length is four point spacings."
+)
 
 if len(runs) > 1:
     st.subheader("Where each algorithm ends")

@@ -14,6 +14,8 @@ from potcore.ui.cloud import EXCESS, UNMATCHED
 from potcore.ui.uploads import Input
 from potcore.views.registration import jobs
 from potcore.views.registration.controls import python_code
+from potcore.views.registration.controls.presets import EXCESS as PRESET
+from potcore.views.registration.controls.presets import EXCESS_ALPHA
 from potcore.views.registration.inputs import Clouds
 from tests.released.record import open_link
 
@@ -60,7 +62,7 @@ def test_the_sweep_matches_more_as_alpha_grows_until_it_pulls_the_source_off(mon
 
 
 def test_only_a_plan_that_moves_too_much_is_drawn_with_an_excess():
-    coarse = replace(SMALL, alpha=0.4, epsilon=0.1, max_rounds=3)
+    coarse = replace(SMALL, alpha=EXCESS_ALPHA, epsilon=PRESET["epsilon"], max_rounds=2)
     infeasible, feasible = (last_view(replace(coarse, method=name)) for name in ("sinkhorn-infeasible", "sinkhorn"))
     assert EXCESS in infeasible["matches"][0]
     assert "but the plan moves" in infeasible["title"]

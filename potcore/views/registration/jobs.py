@@ -125,6 +125,6 @@ def sweep_frames(cancel: threading.Event, clouds: Clouds, settings: Settings) ->
     for state in sweep_alpha(base, DRAG_ALPHAS, cancel=cancel):
         measured[state.alpha] = plots.measures(clouds, state)
         progress = len(measured) / len(DRAG_ALPHAS)
-        yield Frame({"clouds": pictures.result_view(clouds, state)}, label, progress, alpha=state.alpha)
+        yield Frame({"clouds": pictures.result_view(clouds, state, quick=True)}, label, progress, alpha=state.alpha)
         if len(measured) % ALPHAS_A_PLOT == 0:
             yield Frame({"curve": plots.sweep_plot(measured, base.curve.suggested_alpha)}, label, progress)

@@ -4,7 +4,13 @@ from potcore.views.registration.controls.clouds import clouds_control
 from potcore.views.registration.controls.code import python_code
 from potcore.views.registration.controls.poses import candidate_buttons, chosen_candidate, remarks, starting_pose
 from potcore.views.registration.controls.presets import DEFAULTS, defaults_button
-from potcore.views.registration.controls.run import ordinary_control, polish_control, scale_control, start_control
+from potcore.views.registration.controls.run import (
+    loop_accuracy_control,
+    ordinary_control,
+    polish_control,
+    scale_control,
+    start_control,
+)
 from potcore.views.registration.controls.view import look, on_view_click
 
 __all__ = [
@@ -14,6 +20,7 @@ __all__ = [
     "clouds_control",
     "defaults_button",
     "look",
+    "loop_accuracy_control",
     "on_view_click",
     "ordinary_control",
     "polish_control",

@@ -28,8 +28,8 @@ DEFAULTS: dict[str, Any] = {
 }
 PAPER = DEFAULTS | {"sample": "rabbit", "keep": 45, "keep_target": 100, "rotation": 30}
 PAPER |= {"start": LOOP, "algorithms": ["apdagd", "sinkhorn-infeasible"], "ordinary": True}
-EXCESS = DEFAULTS | {"algorithms": ["sinkhorn-infeasible", "sinkhorn"], "epsilon": 0.1}
-EXCESS_ALPHA = 0.4
+EXCESS = DEFAULTS | {"algorithms": ["sinkhorn-infeasible", "sinkhorn"], "epsilon": 3.0}
+EXCESS_ALPHA = 0.2
 
 
 def _apply(preset: dict[str, Any], alpha: float | None) -> None:
@@ -41,7 +41,7 @@ def _apply(preset: dict[str, Any], alpha: float | None) -> None:
 
 def preset_buttons() -> None:
     paper = "The loop alone on a 45% crop, at α = 1: ordinary OT, infeasible Sinkhorn and APDAGD."
-    excess = f"Asked for α = {EXCESS_ALPHA}, infeasible Sinkhorn moves more. The excess is drawn in red."
+    excess = f"At α = {EXCESS_ALPHA} and a coarse ε, infeasible Sinkhorn moves more than asked. The excess is red."
     st.button("The paper's comparison", on_click=_apply, args=(PAPER, 1.0), help=paper)
     st.button("Too much mass", on_click=_apply, args=(EXCESS, EXCESS_ALPHA), help=excess)
 

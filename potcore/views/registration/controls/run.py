@@ -5,7 +5,8 @@ from typing import Any
 import streamlit as st
 
 from potcore.arrays import Array
-from potcore.views.registration.controls.presets import LOOP, SEARCH
+from potcore.ui.controls import EPSILONS, Accuracy, accuracy_control
+from potcore.views.registration.controls.presets import DEFAULTS, LOOP, SEARCH
 
 
 def start_control(pose: Array | None) -> Any:
@@ -21,6 +22,11 @@ def start_control(pose: Array | None) -> Any:
         bind="query-params",
     )
     return pose if pose is not None else "search" if chosen == SEARCH else "identity"
+
+
+def loop_accuracy_control() -> Accuracy:
+    """The loop's unit of cost is a few spacings of its points, squared. So ε must reach past 1 to spoil a pose."""
+    return accuracy_control(DEFAULTS["epsilon"], options=(*EPSILONS, 1.0, 3.0))
 
 
 def polish_control() -> bool:

@@ -64,9 +64,11 @@ def state_view(clouds: Clouds, state: Registration, title: str, *, tools: bool =
     )
 
 
-def result_view(clouds: Clouds, state: Registration) -> Content:
+def result_view(clouds: Clouds, state: Registration, *, quick: bool = False) -> Content:
+    """`quick` marks a state of the sweep, which has had fewer points and rounds."""
     stage = "the polish" if state.stages[-1].name == "polish" else "transport alone"
-    title = f"The pose by {stage} at α = {state.alpha:.2f}"
+    title = f"A quick run on {min(state.points_used):,} points" if quick else f"The pose by {stage}"
+    title += f" at α = {state.alpha:.2f}"
     if (surplus := _surplus(state)) > VISIBLE_EXCESS:
         title += f", but the plan moves {state.alpha + surplus:.2f}"
     if state.settings.scale:
