@@ -1,5 +1,7 @@
 """Give one photo the colors of another, with alpha tuned by eye."""
 
+from functools import partial
+
 import streamlit as st
 
 from potcore.io import IMAGE_EXTENSIONS, read_image
@@ -7,59 +9,85 @@ from potcore.plots.color import palette_figure
 from potcore.samples.images import PHOTOS, load_photo
 from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
-from potcore.ui.controls import epsilon_control, methods_control, variant_control
+from potcore.ui.controls import accuracy_control, methods_control, variant_control
 from potcore.ui.layout import download, header, note, python_for_result, toolbar
 from potcore.ui.race import Race
+from potcore.ui.recording import is_recording
 from potcore.ui.runs import start
 from potcore.ui.uploads import input_pair
-from potcore.views.color.controls import DEFAULTS, PAPER, apply_preset, look_controls, max_iter_control, python_code
-from potcore.views.color.jobs import Outcome, Scene, alpha_frames, race_frames, side_by_side_rows
+from potcore.views.color import controls
+from potcore.views.color.controls import DEFAULTS, PAPER, apply_preset
+from potcore.views.color.inputs import Scene
+from potcore.views.color.jobs import Outcome, alpha_frames, mask_image, photo_frames, race_frames
+from potcore.views.color.panels import painter, side_by_side_rows
 
-header("Color transfer", "The share α of the source's colors moves to the target's, cheapest first. The rest stays.")
+share = controls.chosen_share()
+header("Color transfer", controls.SENTENCES[share])
 
 samples = {name: photo.label for name, photo in PHOTOS.items()}
-source, target = input_pair(
-    "photo", samples, ("china", "coffee"), load=load_photo, read=read_image, extensions=IMAGE_EXTENSIONS
-)
+with toolbar():
+    with st.container(key="pot-color-photos"):
+        source, target = input_pair(
+            "photo", samples, controls.OPENING, load=load_photo, read=read_image, extensions=IMAGE_EXTENSIONS
+        )
+    painting = not is_recording() and controls.painting_control()
 with toolbar():
     methods = methods_control(DEFAULTS["algorithms"])
-    epsilon = epsilon_control(DEFAULTS["epsilon"])
-    alpha = alpha_control(DEFAULTS["alpha"])
+    accuracy = accuracy_control(DEFAULTS["epsilon"])
+    controls.share_control()
+    alpha = alpha_control(DEFAULTS["alpha"], label=controls.ALPHA_LABELS[share])
     with st.popover("More"):
         with st.container(horizontal=True, vertical_alignment="bottom", width=490):
-            look = look_controls()
-            max_iter = max_iter_control()
+            look = controls.look_controls(share)
+            max_iter = controls.max_iter_control()
             variants = variant_control()
         with toolbar():
             st.button("The paper's settings", on_click=apply_preset, args=(PAPER,))
             st.button("Defaults", on_click=apply_preset, args=(DEFAULTS,))
 
-scene = Scene(source, target, look)
-options = {"epsilon": epsilon, "max_iter": max_iter}
+scene = Scene(controls.painted("source", source), controls.painted("target", target), look)
+options = accuracy.options | {"max_iter": max_iter}
 run = start("race", race_frames, scene, alpha, methods, variants, options)
-rows = ["picture target gap", "picture . violation", "verdict verdict verdict"]
-rows += ["filmstrip filmstrip filmstrip", "curve curve curve"]
 ahead = start("ahead", alpha_frames, scene)
-board("main", rows, widths=[4, 1.1, 3.6], heights=[200, 200, None, 120, 190], play=run, follow=[ahead])
+if painting:
+    board(
+        "main",
+        ["source_mask target_mask picture", "gap violation moved", "verdict verdict verdict"],
+        {f"{side.role}_mask": painter(side, controls.photo_key(side.photo)) for side in scene.sides},
+        heights=[350, 190, None],
+        play=run,
+        follow=[ahead, start("photos", photo_frames, source, target)],
+        on_click=partial(controls.keep_strokes, scene),
+    )
+else:
+    rows = ["picture target gap", "picture moved gap", "picture moved violation", "picture used violation"]
+    rows.append("verdict verdict verdict")
+    board("main", rows, widths=[5.45, 1.35, 3.2], heights=[128, 61, 61, 128, None], play=run, follow=[ahead])
+board("alphas", ["filmstrip", "curve"], heights=[120, 190], follow=[ahead])
 
-outcome, photo, reference = run.result, source.value, target.value
+outcome = run.result
 with toolbar():
-    download("Image (PNG)", "recolored.png", outcome, lambda done: done.image(photo, "png"))
-    if photo.opacity is None:
-        download("Image (JPEG)", "recolored.jpg", outcome, lambda done: done.image(photo, "jpg"))
-    if look.rendering == "smooth":
-        download("Lookup table (.cube)", "recolored.cube", outcome, Outcome.cube)
-    download("Page with a slider (HTML)", "color-transfer.html", outcome, lambda done: done.page(photo, reference))
+    download("Image (PNG)", "recolored.png", outcome, lambda done: done.image("png"))
+    if outcome is None or outcome.opaque:
+        download("Image (JPEG)", "recolored.jpg", outcome, lambda done: done.image("jpg"))
+    if look.rendering != "palette":
+        download("Lookup table alone (.cube)", "recolored.cube", outcome, Outcome.cube)
+    for side in scene.sides:
+        if side.strokes:
+            download(f"{side.role.title()} mask (PNG)", f"{side.role}-mask.png", outcome and side, mask_image)
     download("History (CSV)", "history.csv", outcome and outcome.race, Race.history_csv)
+if look.rendering != "palette" and not is_recording():
+    note("The .cube file is the lookup table alone: it holds neither the guided step nor the source's mask.")
 
-st.subheader("What moved, and where")
+st.subheader("What takes part")
+note("Hatched pixels stay as they are in the source, and are left out in the target.")
 solid = st.toggle("Palettes in 3-D", key="solid", bind="query-params")
-moves = outcome and {"mask": outcome.mask, "palettes": palette_figure(scene.pair, outcome.plan, solid=solid)}
-board("moves", ["mask palettes"], moves, widths=[4, 5], heights=[380])
+moves = outcome and outcome.parts | {"palettes": palette_figure(scene.pair(), outcome.plan, solid=solid)}
+board("moves", ["moved used palettes"], moves, widths=[3, 3, 4], heights=[310])
 
 st.subheader("Each algorithm beside the exact result")
 rows = side_by_side_rows(methods, variants)
 board("comparison", rows, outcome and outcome.side_by_side, heights=[200] * len(rows))
 
 note(scene.credit)
-python_for_result(python_code(scene, alpha=alpha, method=methods[0], variant=variants[0], **options))
+python_for_result(controls.python_code(scene, alpha=alpha, method=methods[0], variant=variants[0], **options))

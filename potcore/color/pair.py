@@ -25,7 +25,7 @@ from potcore.solvers import solve
 
 WEIGHTS = {"equal": "Equal", "pixels": "Pixel counts"}
 RENDERINGS = {"smooth": "Smooth", "palette": "Palette (paper)", "guided": "Guided"}
-SHARES = {"source": "Move part of the source", "target": "Use part of the target"}
+SHARES = {"source": "Move part of source", "target": "Use part of target"}
 
 _NOTHING = 1e-9  # the share of its mass below which a color has sent nothing
 

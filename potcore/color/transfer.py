@@ -48,6 +48,7 @@ def transfer_colors(
     alpha: float,
     method: str = "exact",
     epsilon: float = DEFAULT_EPSILON,
+    rtol: float | None = None,
     palette_size: int = DEFAULT_PALETTE_SIZE,
     space: str = "rgb",
     weights: str = "equal",
@@ -62,8 +63,9 @@ def transfer_colors(
     """Move the share `alpha` of the source's colors to the target's, cheapest first.
 
     The images are arrays or what `read_image` returns; `target` may also be its `Palette`, to use it many times.
-    Costs are scaled to a maximum of 1, which is the unit of `epsilon`. `ColorPair` explains `weights`, `rendering`,
-    `smoothing` and `share`. Other options, such as `variant` and `max_iter`, go to `solve`.
+    Costs are scaled to a maximum of 1, which is the unit of `epsilon`. `rtol`, a share of the optimum, takes the place
+    of the default `epsilon`. `ColorPair` explains `weights`, `rendering`, `smoothing` and `share`. Other options, such
+    as `variant` and `max_iter`, go to `solve`.
 
     A mask is (H, W), boolean or from 0 to 1. `source_mask` marks what to recolor: no pixel changes where it is 0, and
     values between blend. `target_mask` marks what to take colors from.
@@ -83,5 +85,6 @@ def transfer_colors(
         smoothing=smoothing,
         share=share,
     )
-    result = solve(pair.problem(alpha), method, epsilon=epsilon, **solver_options)
+    absolute = None if rtol is not None and epsilon == DEFAULT_EPSILON else epsilon
+    result = solve(pair.problem(alpha), method, epsilon=absolute, rtol=rtol, **solver_options)
     return ColorTransfer(pair.render(result.plan, picture.pixels), picture.opacity, pair, result)

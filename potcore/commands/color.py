@@ -67,7 +67,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> dict[str, Any]:
     given = {name: getattr(args, name) for name in _COLOR_OPTIONS if getattr(args, name) is not None}
-    options = _DEFAULTS | (PAPER_SETTINGS if args.paper else {}) | given | solver_options(args)
+    options = _DEFAULTS | (PAPER_SETTINGS if args.paper else {}) | given
+    if args.rtol is not None:
+        options.pop("epsilon", None)  # The paper's would end the run first.
+    options |= solver_options(args)
     return (_recolor_folder if args.source.is_dir() else _recolor_one)(args, options)
 
 

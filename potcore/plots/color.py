@@ -19,7 +19,8 @@ _LARGEST_MARKER = 26  # pixels across
 def palette_figure(pair: ColorPair, plan: Array, *, solid: bool = False) -> Figure:
     """Both palettes in their color space, flat or in 3-D. A color's area is its mass, and what stays behind is pale."""
     axes = dict(zip("xyz", (0, 1, 2), strict=True)) if solid else {"x": 0, "y": 2}
-    heaviest = max(pair.r.max(), pair.c.max())
+    received = plan.sum(axis=0)  # With a share of the target, a color can receive more than its own mass.
+    heaviest = max(pair.r.max(), pair.c.max(), received.max())
 
     def trace(name: str, points: Array, **style: Any) -> dict[str, Any]:
         place = {letter: points[:, axis] for letter, axis in axes.items()}
@@ -44,7 +45,7 @@ def palette_figure(pair: ColorPair, plan: Array, *, solid: bool = False) -> Figu
         dots("left empty", pair.target, pair.c, "diamond", PALE),
         trace("largest flows", flows, mode="lines", line={"color": GRAY, "width": 1.5 if solid else 0.6}, opacity=0.6),
         dots("source, sent", pair.source, plan.sum(axis=1), "circle", 1),
-        dots("target, received", pair.target, plan.sum(axis=0), "diamond", 1),
+        dots("target, received", pair.target, received, "diamond", 1),
     ]
     titles = {f"{letter}axis": {"title": {"text": pair.space.axes[axis]}} for letter, axis in axes.items()}
     layout = {
@@ -55,11 +56,11 @@ def palette_figure(pair: ColorPair, plan: Array, *, solid: bool = False) -> Figu
     return {"data": traces, "layout": layout | ({"scene": titles | {"camera": _ACROSS_THE_GRAYS}} if solid else titles)}
 
 
-def moved_picture(recolored: Pixels, moved: Array) -> Pixels:
-    """8-bit `recolored` where `ColorPair.moved` is 1, fading to a pale, hatched gray where it is 0."""
-    hatch = np.indices(moved.shape).sum(axis=0) % 6 < 2  # A bright sky is pale already.
-    pale = 255 - PALE * (255 - recolored.mean(axis=2, keepdims=True)) - 50 * hatch[..., None]
-    return np.rint(pale + moved[..., None] * (recolored - pale)).astype(np.uint8)
+def moved_picture(pixels: Pixels, moved: Array) -> Pixels:
+    """8-bit `pixels` where `ColorPair.moved` or `used` is 1, fading to a pale, hatched gray where it is 0."""
+    hatch = np.add.outer(*map(np.arange, moved.shape)) % 6 < 2  # A bright sky is pale already.
+    pale = 255 - PALE * (255 - pixels @ np.full(3, 1 / 3)) - np.where(hatch, 50, 0)
+    return np.dstack([np.rint(pale + moved * (pixels[..., channel] - pale)) for channel in range(3)]).astype(np.uint8)
 
 
 def difference_picture(first: Pixels, second: Pixels) -> tuple[Pixels, float]:

@@ -1,4 +1,4 @@
-"""The Color page's jobs: the live run, and the pictures computed ahead for a drag of alpha."""
+"""The Color page's jobs: the live run, the pictures computed ahead for a drag of alpha, and the downloads."""
 
 import threading
 from collections.abc import Sequence
@@ -8,136 +8,53 @@ from typing import Any
 
 import numpy as np
 
-from potcore import METHODS, Result, solve
+from potcore import solve
 from potcore.arrays import Array
-from potcore.color import ColorPair, Palette, extract_palette, shrink
-from potcore.color.pixels import Pixels
-from potcore.curve import mass_curve_steps
-from potcore.io import Picture, encode_image
-from potcore.plots.color import DIFFERENCE_GAIN, difference_picture, moved_picture
-from potcore.plots.color_page import color_page
+from potcore.io import encode_image
 from potcore.plots.mass_curve import mass_curve_figure
-from potcore.plots.style import algorithm_name
-from potcore.samples.images import PHOTOS
-from potcore.ui.cache import cached
 from potcore.ui.jobs import Frame, Frames
 from potcore.ui.panels import Content, data_url, filmstrip, image
 from potcore.ui.race import Race
 from potcore.ui.uploads import Input
+from potcore.views.color import panels
+from potcore.views.color.inputs import Scene, Side
+from potcore.views.color.panels import FINAL, PASSING, SMALL, STRIP
 
-# Longer sides of the previews: the result, every picture that passes by or stands small, and the filmstrip's.
-_FINAL, _PASSING, _THUMBNAIL = 760, 420, 130
-
-
-@dataclass(frozen=True)
-class Look:
-    """The options of `transfer_colors` that hold for every alpha and method."""
-
-    palette_size: int
-    space: str
-    weights: str
-    rendering: str
-    keep_lightness: bool
-    smoothing: float | None
+_PICTURE_STRIDE = 4  # A picture costs more than many iterations, so their number grows this much between two.
+_STRIP_STRIDE = 5  # steps of the curve
 
 
-@dataclass(frozen=True)
-class Scene:
-    """Two images and a look. What follows from them is computed once, and is shared where both are samples."""
-
-    source: Input
-    target: Input
-    look: Look
-
-    @property
-    def pair(self) -> ColorPair:
-        return cached(_pair, self)
-
-    @property
-    def credit(self) -> str:
-        samples = [PHOTOS[photo.name] for photo in (self.source, self.target) if not photo.uploaded]
-        return " ".join(f"{photo.label} photo: {photo.credit}." for photo in samples)
-
-    def recolored(self, plan: Array, side: int = _PASSING) -> Pixels:
-        return self.pair.render(plan, cached(_preview, self.source, side).pixels)
-
-    def panel(self, pixels: Pixels, title: str, side: int = _PASSING, *, wipe: bool = False) -> Content:
-        """A preview made from the source's, shown with its opacity."""
-        url = data_url(pixels, cached(_preview, self.source, side).opacity)
-        return image(url, title=title, before=cached(_preview_url, self.source, side) if wipe else None)
-
-
-def _palette(photo: Input, size: int, space: str) -> Palette:
-    return extract_palette(photo.value, size=size, space=space)
-
-
-def _pair(scene: Scene) -> ColorPair:
-    options = dict(vars(scene.look))
-    size, space = options.pop("palette_size"), options.pop("space")
-    return ColorPair(*(cached(_palette, photo, size, space) for photo in (scene.source, scene.target)), **options)
-
-
-def _preview(photo: Input, side: int) -> Picture:
-    return shrink(photo.value, side)
-
-
-def _preview_url(photo: Input, side: int) -> str:
-    preview = cached(_preview, photo, side)
-    return data_url(preview.pixels, preview.opacity)
-
-
-def _name(result: Result) -> str:
-    return algorithm_name(result.method, result.variant)
-
-
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Outcome:
     """A run as far as it got. The first algorithm's plan makes the main picture and the downloads."""
 
     scene: Scene
     race: Race
+    opaque: bool
 
     @property
     def plan(self) -> Array:
         return self.race.results[0].plan
 
-    def image(self, source: Picture, format: str) -> bytes:
-        return encode_image(self.scene.pair.render(self.plan, source.pixels), source.opacity, format)
+    def image(self, format: str) -> bytes:
+        source = self.scene.source.photo.value
+        return encode_image(self.scene.pair().render(self.plan, source.pixels), source.opacity, format)
 
     def cube(self) -> bytes:
-        return self.scene.pair.table(self.plan).cube()
-
-    def page(self, source: Picture, target: Picture) -> bytes:
-        return color_page(self.scene.pair, source, target, self.race.results, credit=self.scene.credit)
+        return self.scene.pair().table(self.plan).cube()
 
     @cached_property
-    def mask(self) -> Content:
-        scene = self.scene
-        moved = scene.pair.moved(self.plan, cached(_preview, scene.source, _PASSING).pixels)
-        share = self.plan.sum() / scene.pair.r.sum()
-        title = f"The {share:.0%} of pixels that moved; the rest are hatched"
-        return scene.panel(moved_picture(scene.recolored(self.plan), moved), title)
+    def parts(self) -> dict[str, Content]:
+        return panels.parts(self.scene, self.plan, PASSING)
 
     @cached_property
     def side_by_side(self) -> dict[str, Content]:
-        """The panels that `side_by_side_rows` names."""
-        scene, results = self.scene, self.race.results
-        exact = scene.recolored((self.race.exact or solve(results[0].problem, "exact")).plan)
-        panels = {"exact": scene.panel(exact, "Exact")}
-        for index, result in enumerate(result for result in results if result.method != "exact"):
-            pixels = scene.recolored(result.plan)
-            difference, mean = difference_picture(pixels, exact)
-            panels[f"result{index}"] = scene.panel(pixels, _name(result))
-            title = f"Off by {mean:.2f} levels (shown × {DIFFERENCE_GAIN})"
-            panels[f"difference{index}"] = scene.panel(difference, title)
-        return panels
+        results = self.race.results
+        return panels.side_by_side(self.scene, results, self.race.exact or solve(results[0].problem, "exact"))
 
 
-def side_by_side_rows(methods: Sequence[str], variants: Sequence[str]) -> list[str]:
-    """The exact picture, then each other algorithm's with its difference from that, two algorithms to a row."""
-    count = sum(len(variants) if METHODS[method].has_variants else 1 for method in methods if method != "exact")
-    cells = [f"result{index} difference{index}" for index in range(count)] + [". .", ". ."]
-    return [f"{'.' if at else 'exact'} {cells[at]} {cells[at + 1]}" for at in range(0, max(count, 1), 2)]
+def mask_image(side: Side) -> bytes:
+    return encode_image(np.dstack([side.full_mask()] * 3), None, "png")
 
 
 def race_frames(
@@ -148,37 +65,46 @@ def race_frames(
     variants: Sequence[str],
     options: dict[str, Any],
 ) -> Frames:
-    race = Race(scene.pair.problem(alpha), methods, variants, cancel=cancel, **options)
+    pair, opaque = scene.pair(), scene.source.preview(FINAL).opacity is None
+    race = Race(pair.problem(alpha), methods, variants, cancel=cancel, **options)
     due: float = 0
     for results in race:
-        panels, first = {}, results[0]
+        pictures, first = {}, results[0]
         running = first.status == "running"
-        # A picture costs more than many iterations, so there is a new one each time their number has tripled.
         if first.iterations >= due or (not running and due < np.inf):
-            side = _PASSING if running else _FINAL
-            title = f"{_name(first)} at α = {alpha:g}" + (f", iteration {first.iterations:,}" if running else "")
-            panels["picture"] = scene.panel(scene.recolored(first.plan, side), title, side, wipe=True)
-            due = 3 * max(first.iterations, 1) if running else np.inf
-        frame = race.frame(**panels)
-        yield Frame(frame.panels, frame.label, result=Outcome(scene, race))
-    outcome = Outcome(scene, race)
-    _ = outcome.mask, outcome.side_by_side  # Drawn here, in the queue, and not in the page's rerun.
+            size, title = PASSING if running else FINAL, f"{panels.result_name(first)} at α = {alpha:g}"
+            if running:
+                title += f", iteration {first.iterations:,}"
+            pictures = panels.parts(scene, first.plan)
+            pictures["picture"] = panels.result_panel(scene, panels.recolored(scene, first.plan, size), size, title)
+            due = _PICTURE_STRIDE * max(first.iterations, 1) if running else np.inf
+        frame = race.frame(**pictures)
+        yield Frame(frame.panels, frame.label, result=Outcome(scene, race, opaque))
+    outcome = Outcome(scene, race, opaque)
+    _ = outcome.parts, outcome.side_by_side  # Drawn here, in the queue, and not in the page's rerun.
     return outcome
 
 
+def photo_frames(cancel: threading.Event, source: Input, target: Input) -> Frames:
+    """The photos to paint on. They are a job of their own, so that they show even while a mask is empty."""
+    sides = Side("source", source), Side("target", target)
+    yield Frame({f"{side.role}_photo": {"url": panels.picture_url(side, FINAL)} for side in sides})
+
+
 def alpha_frames(cancel: threading.Event, scene: Scene) -> Frames:
-    """The curve, the filmstrip, and the optimal picture at each of the curve's alphas, the filmstrip's first."""
-    yield Frame({"target": image(cached(_preview_url, scene.target, _PASSING), title="Target")})
-    pair = scene.pair
-    for curve in mass_curve_steps(pair.r, pair.c, pair.cost, cancel=cancel):
+    """The curve, full transport, the filmstrip, and the optimal picture at each alpha, the filmstrip's first."""
+    yield Frame({"target": image(panels.picture_url(scene.target, PASSING), title="Target")})
+    for curve in scene.pair().curve_steps(cancel=cancel):
         yield Frame(label="solving ahead", progress=float(curve.alphas[-1]))
-    yield Frame({"curve": mass_curve_figure(curve)})
+    yield Frame({"curve": mass_curve_figure(curve), "rival": panels.rival(scene, curve.results[-1].plan)})
     steps = range(len(curve.alphas))
-    strip, thumbnails = steps[::5], []
+    strip, thumbnails = steps[::_STRIP_STRIDE], []
     for step in [*strip, *(step for step in steps if step not in strip)]:
-        alpha, pixels = float(curve.alphas[step]), scene.recolored(curve.results[step].plan)
-        yield Frame({"picture": scene.panel(pixels, f"Exact at α = {alpha:.2f}, computed ahead")}, alpha=alpha)
+        alpha, plan = float(curve.alphas[step]), curve.results[step].plan
+        pixels = panels.recolored(scene, plan, PASSING)
+        picture = panels.result_panel(scene, pixels, PASSING, f"Exact at α = {alpha:.2f}, computed ahead", wipe=False)
+        yield Frame({"picture": picture, **panels.parts(scene, plan, SMALL)}, alpha=alpha)
         if step in strip:
-            thumbnails.append(data_url(pixels, cached(_preview, scene.source, _PASSING).opacity, longest=_THUMBNAIL))
+            thumbnails.append(data_url(pixels, scene.source.preview(PASSING).opacity, longest=STRIP))
         if step == strip[-1]:
-            yield Frame({"filmstrip": filmstrip(curve.alphas[::5].tolist(), thumbnails, title="Click one to set α")})
+            yield Frame({"filmstrip": filmstrip(curve.alphas[strip].tolist(), thumbnails, title="Click one to set α")})
