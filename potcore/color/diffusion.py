@@ -42,6 +42,6 @@ def _along_rows(values: Array, links: Array) -> Array:
     """All rows are one tridiagonal system, in which no link joins the end of a row to the start of the next."""
     if not links.size:
         return values
-    to_next = np.pad(links.astype(float), ((0, 0), (0, 1))).ravel()
+    to_next = np.column_stack([links, np.zeros(len(links))]).ravel()
     solution = dptsv(1 + to_next + np.roll(to_next, 1), -to_next[:-1], values.reshape(len(values), -1).T)[2]
     return solution.T.reshape(values.shape)

@@ -21,6 +21,7 @@ _LEVEL = 1 / 255
 _IDENTITY = np.eye(3, dtype=np.float32)
 _WINDOW = 3  # cells a side, for each affine map
 _NOISE = (4.5 * _LEVEL) ** 2  # a window with less variance than this follows the linear map, and not the table
+_MIXED = (8 * _LEVEL) ** 2  # the variance within a cell at which it counts half
 _MOST_GAIN = 1.3  # on faint detail
 _FLAT = (2 * _LEVEL) ** 2  # a variance too small to stretch
 _CONTRAST = (45 * _LEVEL) ** 2  # the variance of a window at which its gain may be twice that: an edge hides grain
@@ -44,8 +45,12 @@ class Guide:
         self._size = self._cells[0].size ** 0.5
         self._labels = palette.nearest(np.moveaxis(self._cells, 0, -1))
         self._roughness = _roughness(self._cells)
-        self._means = _windowed(self._cells)
-        self._covariances = _windowed(_pooled(_outer(self._pixels, self._pixels))) - _outer(self._means, self._means)
+        squares = _pooled(_outer(self._pixels, self._pixels))
+        # A cell on an edge holds mixed colors, which the table may send anywhere. Fitting those would leave a fringe.
+        self._trust = 1 / (1 + (np.trace(squares) - (self._cells**2).sum(axis=0)) / (3 * _MIXED))
+        self._window_trust = _windowed(self._trust)
+        self._means = self._averaged(self._cells)
+        self._covariances = self._averaged(squares) - _outer(self._means, self._means)
         self._inverses = _inverse(self._covariances + _NOISE * _IDENTITY[..., None, None])
 
     def maps(self, table: ColorTable, moved: Array) -> LocalMaps:
@@ -57,11 +62,14 @@ class Guide:
 
         # Texture within a cell is too fine to diffuse, and counts for the fit as the table left it.
         products = _pooled(_outer(self._pixels, rest)) + _outer(self._cells, even - coarse)
-        means = _windowed(even)
-        slopes = _product(self._inverses, _windowed(products) - _outer(self._means, means))
+        means = self._averaged(even)
+        slopes = _product(self._inverses, self._averaged(products) - _outer(self._means, means))
         gains = self._limited(linear[..., None, None] + slopes)
         offsets = means + np.einsum("ihw,ijhw->jhw", self._means, linear[..., None, None] - gains)
         return LocalMaps(_windowed(gains), _windowed(offsets))
+
+    def _averaged(self, planes: Array) -> Array:
+        return _windowed(self._trust * planes) / self._window_trust
 
     def _linear_part(self, table: ColorTable) -> Array:
         """The matrix nearest to the table on the source's colors, held to `_MOST_GAIN` in every direction."""

@@ -6,7 +6,7 @@ from skimage.metrics import structural_similarity
 
 from benchmarks import color_measures as benchmark
 from potcore import METHODS, InputError, read_image, transfer_colors
-from potcore.color import PAPER_SETTINGS
+from potcore.color import PAPER_SETTINGS, RENDERINGS
 from potcore.samples.images import load_photo
 
 SMALL = {"palette_size": 24, "smoothing": 1}
@@ -17,7 +17,9 @@ def distance(first, second):
 
 
 @pytest.mark.parametrize("method", [name for name, method in METHODS.items() if method.feasible])
-@pytest.mark.parametrize("options", [{}, {"rendering": "palette"}, {"space": "oklab", "keep_lightness": True}])
+@pytest.mark.parametrize(
+    "options", [{}, {"rendering": "palette"}, {"rendering": "guided"}, {"space": "oklab", "keep_lightness": True}]
+)
 def test_alpha_zero_returns_the_source(source, target, method, options):
     pixels = transfer_colors(source, target, alpha=0, method=method, **SMALL, **options).pixels
     assert np.array_equal(pixels, source)
@@ -53,6 +55,11 @@ def test_the_default_epsilon_looks_like_the_exact_result(source, target, method)
     assert np.abs(exact.astype(int) - ours).mean() < 0.5
 
 
+def test_a_relative_accuracy_replaces_the_default_epsilon(source, target):
+    result = transfer_colors(source, target, alpha=0.2, method="sinkhorn", rtol=1e-3, **SMALL).result
+    assert result.cost - result.lower_bound <= 1e-3 * result.lower_bound < 1e-5
+
+
 def test_the_papers_settings_paint_with_the_papers_map(source, target):
     transfer = transfer_colors(source, target, **PAPER_SETTINGS)
     pair, plan = transfer.pair, transfer.result.plan
@@ -66,7 +73,7 @@ def test_the_papers_settings_paint_with_the_papers_map(source, target):
         _ = transfer.table
 
 
-@pytest.mark.parametrize("rendering", ["smooth", "palette"])
+@pytest.mark.parametrize("rendering", RENDERINGS)
 def test_the_cheaper_color_moves_and_the_other_stays(rendering):
     source = np.array([[[200, 30, 30], [20, 20, 220]]], np.uint8).repeat(40, axis=1)
     transfer = transfer_colors(source, [[[230, 90, 20]]], alpha=0.5, rendering=rendering, smoothing=0.1)
@@ -74,7 +81,7 @@ def test_the_cheaper_color_moves_and_the_other_stays(rendering):
     assert transfer.pair.moved(transfer.result.plan, source)[0, [0, -1]] == pytest.approx([1, 0])
 
 
-@pytest.mark.parametrize("rendering", ["smooth", "palette"])
+@pytest.mark.parametrize("rendering", RENDERINGS)
 def test_keep_lightness_changes_hue_alone(source, target, rendering):
     pixels = transfer_colors(source, target, alpha=1, keep_lightness=True, rendering=rendering, **SMALL).pixels
     change = pixels.astype(float) - source
@@ -101,29 +108,32 @@ def test_a_ramp_stays_smooth(target, size, alpha):
     assert np.abs(np.diff(row, axis=0)).max() <= 5
 
 
-def test_every_depth_gives_the_same_picture_at_its_own_depth(source, target):
-    expected = transfer_colors(source, target, alpha=0.8, **SMALL).pixels
+@pytest.mark.parametrize("options", [SMALL, SMALL | {"rendering": "guided"}])
+def test_every_depth_gives_the_same_picture_at_its_own_depth(source, target, options):
+    expected = transfer_colors(source, target, alpha=0.8, **options).pixels
     for scale, dtype in ((257, np.uint16), (1 / 255, np.float32)):
         deep = (source * float(scale)).astype(dtype)
-        pixels = transfer_colors(deep, target, alpha=0.8, **SMALL).pixels
+        pixels = transfer_colors(deep, target, alpha=0.8, **options).pixels
         assert pixels.dtype == dtype
         assert np.abs(pixels / scale - expected).max() < 1.5
-        assert np.array_equal(transfer_colors(deep, target, alpha=0, **SMALL).pixels, deep)
+        assert np.array_equal(transfer_colors(deep, target, alpha=0, **options).pixels, deep)
 
 
-def test_a_16_bit_ramp_keeps_more_than_8_bits(target):
+@pytest.mark.parametrize("rendering", ["smooth", "guided"])
+def test_a_16_bit_ramp_keeps_more_than_8_bits(target, rendering):
     ramp = np.linspace(0, 65535, 4000).astype(np.uint16)[None]
-    assert len(np.unique(transfer_colors(ramp, target, alpha=1, **SMALL).pixels[..., 0])) > 3000
+    assert len(np.unique(transfer_colors(ramp, target, alpha=1, rendering=rendering, **SMALL).pixels[..., 0])) > 3000
 
 
-def test_invisible_pixels_have_no_say_and_opacity_is_kept(source, target):
+@pytest.mark.parametrize("rendering", ["smooth", "guided"])
+def test_invisible_pixels_have_no_say_and_opacity_is_kept(source, target, rendering):
     def hide(pixels, color):
         layers = np.dstack([pixels, np.full(pixels.shape[:2], 200, np.uint8)])
         layers[:, ::3] = [*color, 0]
         return layers
 
     first, second = (
-        transfer_colors(hide(source, color), hide(target, color), alpha=1, palette_size=24)
+        transfer_colors(hide(source, color), hide(target, color), alpha=1, rendering=rendering, palette_size=24)
         for color in ([0, 255, 0], [255, 0, 255])
     )
     assert np.array_equal(first.opacity, hide(source, [0, 0, 0])[..., 3])
@@ -176,6 +186,7 @@ def test_a_floating_point_pillow_image_is_not_clipped(source, target):
         ({"space": "hsv"}, "oklab"),
         ({"weights": "area"}, "pixels"),
         ({"rendering": "flat"}, "smooth"),
+        ({"share": "both"}, "source, target"),
         ({"smoothing": -1}, "smoothing"),
     ],
 )

@@ -35,6 +35,44 @@ def test_one_image_with_every_export(capsys):
     assert 'type="range"' in Path("p.html").read_text(encoding="utf-8")
 
 
+def test_masks_and_a_share_of_the_target(capsys):
+    mask = np.indices((6, 8))[1] < 3
+    Image.fromarray(mask).save("left.png")
+    Image.fromarray(~mask).save("right.png")
+    options = (
+        "--alpha 0.4 --share target --rendering guided --smoothing 1 --source-mask left.png --target-mask right.png"
+    )
+    assert color(f"in/a.png target.png -o out.png {options} --cube t.cube --json") == 0
+    expected = transfer_colors(
+        *map(read_image, ("in/a.png", "target.png")),
+        **{"alpha": 0.4, "share": "target", "rendering": "guided", "smoothing": 1},
+        source_mask=mask,
+        target_mask=~mask,
+    )
+    assert np.array_equal(read_image("out.png").pixels, expected.pixels)
+    summary = json.loads(capsys.readouterr().out)
+    assert (summary["alpha"], summary["share"]) == (0.4, "target")
+    assert "table alone" in summary["notes"][-1]
+    assert color(f"in target.png -o all {options}") == 0
+    assert np.array_equal(read_image("all/a.png").pixels, expected.pixels)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("in/a.png target.png -o out.png --source-mask black.png", "The mask black.png is empty"),
+        ("in/a.png target.png -o out.png --target-mask small.png", "The mask small.png is 2 pixels wide"),
+        ("in target.png -o all --source-mask small.png", "For a.png, the mask small.png is 2 pixels wide"),
+        ("in/a.png target.png -o black.png --source-mask black.png", "would replace"),
+    ],
+)
+def test_a_bad_mask_is_named(capsys, line, message):
+    Image.new("L", (8, 6)).save("black.png")
+    Image.new("L", (2, 2), 255).save("small.png")
+    assert color(line) == 2
+    assert message in capsys.readouterr().err
+
+
 def test_an_option_overrides_the_papers_settings_and_lost_opacity_is_said(capsys):
     assert color("in/a.png target.png -o out.jpg --paper --alpha 0.5 --json") == 0
     summary = json.loads(capsys.readouterr().out)

@@ -26,7 +26,7 @@ def checked_strokes(strokes: Any) -> bytes | None:
             {
                 "use": bool(stroke["use"]),
                 "radius": float(np.clip(float(stroke["radius"]), *_RADII)),
-                "points": [np.clip([float(x), float(y)], -1, 2).tolist() for x, y in stroke["points"]],
+                "points": np.clip([(float(x), float(y)) for x, y in stroke["points"]], -1, 2).tolist(),
             }
             for stroke in strokes
         ]
