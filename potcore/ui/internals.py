@@ -68,16 +68,13 @@ def state_beyond_the_url() -> dict[str, Any]:
     context = get_script_run_ctx()
     assert context is not None
     state = context.session_state._state
-    clicks = [state._key_id_mapper.get_key_from_id(name) for name in _widgets_of_type(state, "trigger_value")]
+    widgets = list(state._new_widget_state.widget_metadata.values())
+    clicks = {user_key_from_element_id(widget.id) for widget in widgets if widget.value_type == "trigger_value"}
     return {
         key: value
         for key, value in state.filtered_state.items()
         if key not in clicks and not state.query_params.is_bound(key)
     }
-
-
-def _widgets_of_type(state: SessionState, kind: str) -> list[str]:
-    return [name for name, widget in state._new_widget_state.widget_metadata.items() if widget.value_type == kind]
 
 
 @dataclass

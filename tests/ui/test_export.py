@@ -11,7 +11,7 @@ import streamlit as st
 
 from potcore import InputError, cli, transfer_colors
 from potcore.plots.color_page import color_page
-from potcore.ui import assets
+from potcore.ui import assets, internals
 from potcore.ui.board import board
 from potcore.ui.export import document, pages, recorder
 from potcore.ui.export.recorder import Subject, record_now
@@ -67,6 +67,21 @@ def test_each_offered_case_is_recorded_with_the_results_of_its_runs():
     assert "Fixed settings: Number <b>4 kg</b>" in saved.cases[0]["html"]
     assert 'data-case="2" aria-pressed="true">three' in saved.cases[2]["html"]
     assert set(RUNS) <= held
+
+
+def test_a_visitors_state_goes_into_the_recording_but_for_clicks_and_what_the_url_holds():
+    states = []
+
+    def draw():
+        st.button("No key")
+        st.button("Keyed", key="button")
+        st.toggle("Bound", key="bound", bind="query-params")
+        st.text_input("Words", key="words")
+        states.append(internals.state_beyond_the_url())
+
+    saved = save(draw, query="bound=true", state={"words": "mine", "picked": [1]})
+    assert states == [{"words": "mine", "picked": [1]}]
+    assert "Bound <b>on</b> · Words <b>mine</b>" in saved.html
 
 
 def test_a_failed_run_is_the_exports_error():
