@@ -86,9 +86,7 @@ with st.container():
 
 st.subheader("Stage by stage")
 board("stages", ["stages matrix"], outcome and outcome.tables, widths=[3, 2], heights=[None])
-note(
-    "The gap and violation plots follow the current round's transport problem. Its unit of length is four point spacings."
-)
+note("The gap and violation plots follow the current round's problem, whose unit of length is four point spacings.")
 
 if len(runs) > 1:
     st.subheader("Where each algorithm ends")
