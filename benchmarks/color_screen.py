@@ -20,10 +20,11 @@ def judge(pair: Pair, green: list[int]) -> dict[str, float]:
     real = np.broadcast_to(np.arange(target.shape[1]) < half, target.shape[:2])
     ours, screened = extract_palette(source), extract_palette(target)
     plain = ColorPair(ours, screened, rendering="guided")
+    smoothing = plain.smoothing  # Either share chooses the same.
     ways = {
         BASELINE: (plain, 0.5),
         "full transport": (plain, 1),
-        SHARE: (ColorPair(ours, screened, rendering="guided", share="target"), 0.5),
+        SHARE: (ColorPair(ours, screened, rendering="guided", share="target", smoothing=smoothing), 0.5),
         MASK: (ColorPair(ours, extract_palette(target, mask=real), rendering="guided"), 1),
     }
     results = {"the source": source, "mkl": peer(source, target, "mkl")}

@@ -42,8 +42,8 @@ with toolbar():
             max_iter = controls.max_iter_control()
             variants = variant_control()
         with toolbar():
-            st.button("The paper's settings", on_click=apply_preset, args=(PAPER,))
-            st.button("Defaults", on_click=apply_preset, args=(DEFAULTS,))
+            st.button("The paper's settings", key="paper-preset", on_click=apply_preset, args=(PAPER,))
+            st.button("Defaults", key="default-preset", on_click=apply_preset, args=(DEFAULTS,))
 
 scene = Scene(controls.painted("source", source), controls.painted("target", target), look)
 options = accuracy.options | {"max_iter": max_iter}
@@ -52,8 +52,9 @@ ahead = start("ahead", alpha_frames, scene)
 if painting:
     board(
         "main",
-        ["source_mask target_mask picture", "gap violation moved", "verdict verdict verdict"],
+        ["source_mask target_mask picture picture", "gap violation moved used", "verdict verdict verdict verdict"],
         {f"{side.role}_mask": painter(side, controls.photo_key(side.photo)) for side in scene.sides},
+        widths=[2, 2, 1, 1],
         heights=[350, 190, None],
         play=run,
         follow=[ahead, start("photos", photo_frames, source, target)],
@@ -62,7 +63,7 @@ if painting:
 else:
     rows = ["picture target gap", "picture moved gap", "picture moved violation", "picture used violation"]
     rows.append("verdict verdict verdict")
-    board("main", rows, widths=[5.45, 1.35, 3.2], heights=[128, 61, 61, 128, None], play=run, follow=[ahead])
+    board("main", rows, widths=[5.45, 1.35, 3.2], heights=[133, 63, 63, 133, None], play=run, follow=[ahead])
 board("alphas", ["filmstrip", "curve"], heights=[120, 190], follow=[ahead])
 
 outcome = run.result
