@@ -1,21 +1,31 @@
-"""A lesson in six parts: what goes wrong with Sinkhorn for partial transport, when, and what repairs it."""
+"""A lesson in seven parts: what goes wrong with Sinkhorn for partial transport, when, and what repairs it."""
 
 import streamlit as st
 
 from potcore.infeasibility import Setup
 from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
-from potcore.ui.controls import choice, seed_control
+from potcore.ui.controls import seed_control
 from potcore.ui.layout import folded, formula, header, python_for_result, toolbar
-from potcore.ui.lesson import STYLE, part_buttons, part_control
+from potcore.ui.lesson import offered_choice, part_buttons, part_control
+from potcore.ui.recording import offer
 from potcore.ui.runs import start
 from potcore.views.infeasibility import jobs
-from potcore.views.infeasibility.controls import case_control, set_from_click, setup_control
+from potcore.views.infeasibility.controls import (
+    SETTINGS,
+    case_control,
+    corner_control,
+    open_on_case,
+    own_data_control,
+    set_from_click,
+    setup_control,
+)
 from potcore.views.infeasibility.inputs import INPUTS, PROBLEMS
 from potcore.views.infeasibility.panels.basics import score
-from potcore.views.infeasibility.panels.code import leak_code, registration_code
+from potcore.views.infeasibility.panels.code import leak_code, own_code, registration_code
 
-PARTS = ("1 The problem", "2 The trick", "3 The leak", "4 When", "5 The repair", "6 The effect")
+PARTS = ("1 The problem", "2 The trick", "3 The leak", "4 When", "5 The repair", "6 The effect", "7 Your data")
+APPLICATIONS = ("Color", "Registration")
 OVERLAP = 0.8
 STEP_ROWS = ["story story story", "plan listing readout"]
 SUMMARY = {
@@ -24,20 +34,22 @@ SUMMARY = {
     "What repairs it?": "Round-POT. It fixes what stays behind first, and rounds only the real routes.",
 }
 
-st.html(STYLE)
 header("Infeasibility", "Sinkhorn moves more mass than you asked for. See why, when, and what repairs it.")
 with toolbar():
     part = part_control(PARTS)
-    problem = choice("Problem", list(PROBLEMS), key="problem") if part == 4 else "Bakeries"
-    source = choice("Input", INPUTS, key="input") if part == 5 else ""
-    application = choice("Application", ("Color", "Registration"), key="application") if part == 6 else ""
+    problem = offered_choice("Problem", list(PROBLEMS), key="problem") if part == 4 else "Bakeries"
+    source = offered_choice("Input", INPUTS, key="input") if part == 5 else ""
+    application = offered_choice("Application", APPLICATIONS, key="application", resets=SETTINGS) if part == 6 else ""
     part_buttons(PARTS, part)
 
+open_on_case("Large γ", active=application == "Color")
+if part == 7:
+    data = own_data_control()
 with toolbar():
     aligning = application == "Registration"
     alpha = alpha_control(OVERLAP, key="overlap", label="Overlap, α") if aligning else alpha_control(Setup.alpha)
     if part == 2:
-        corner = st.slider("Force into the corner, kg", 0, 10, 0, key="corner", width=260, bind="query-params")
+        corner = corner_control()
     with (
         st.popover("Sinkhorn's settings")
         if part <= 2
@@ -46,8 +58,9 @@ with toolbar():
         setup = setup_control(alpha, always_smooths=aligning)
         if aligning:
             seed = seed_control()
+            offer("Seed", {str(seed): {"seed": str(seed) if seed else None} for seed in range(3)}, str(seed))
         else:
-            case_control(setup)
+            case_control(setup, offered=part > 2)
 
 with st.container():
     if part < 6:
@@ -124,13 +137,18 @@ elif part == 5:
     )
 elif application == "Color":
     words.markdown(
-        "The source takes a share α of its colors from the target. Both Sinkhorn runs have the same ε, γ and A: the "
-        "repair removes the **leak** and leaves the **blur**. A few percent are hard to see; try *Entropic leak*."
+        "The source takes a share α of its colors from the target. The repair removes the **leak** and leaves the "
+        "**blur**. This part opens on a γ far above the usual, so that both show."
     )
-    rows = ["source infeasible feasible exact", "target leak blur both", "verdict verdict verdict verdict"]
-    board("color", rows, heights=[180, 180, None], follow=[start("color", jobs.color_frames, setup)])
+    rows = [
+        "source infeasible feasible exact",
+        "target leak extra extra",
+        "verdict verdict verdict verdict",
+        "usual usual usual usual",
+    ]
+    board("color", rows, heights=[185, 185, None, None], follow=[start("color", jobs.color_frames, setup)])
     symbols = r"a_i \;\mapsto\; a_i + \sum_j \frac{X_{ij}}{r_i} (b_j - a_i)"
-else:
+elif aligning:
     words.markdown(
         "Two crops of a horse are aligned by turns of matching and fitting. With the old rounding, a round can match "
         "more than the overlap asked for. The repair restores that promise; it need not give a better pose, which "
@@ -145,6 +163,15 @@ else:
         position_key="round",
     )
     symbols = r"\min_{R,\, t} \sum_{ij} X_{ij} \, \|R a_i + t - b_j\|^2"
+else:
+    words.markdown(
+        "**Does your problem leak?** Upload it, and set α, ε, γ and A as you would use them, for costs scaled to at "
+        "most 1. The curves say what each setting would change; a click on a point sets it."
+    )
+    rows = ["score score score", "extra dummy_cost epsilon", "extra gamma key"]
+    run = start("own", jobs.own_frames, data, setup)
+    board("own", rows, widths=[4, 3, 3], heights=[None, 190, 190], follow=[run], on_click=set_from_click)
+    symbols = r"V = \Sigma X - s, \qquad s = \alpha \min(\Sigma r, \Sigma c), \qquad C \leftarrow C / \max C"
 
 if part == 6:
     for column, (question, answer) in zip(st.columns(3, border=True), SUMMARY.items(), strict=True):
@@ -152,6 +179,9 @@ if part == 6:
 
 folded("In symbols", formula(symbols))
 
-python_for_result(
-    registration_code(setup, seed) if aligning else leak_code(setup, palettes=part == 6 or problem != "Bakeries")
-)
+if part == 7:
+    python_for_result(own_code(setup, data))
+elif aligning:
+    python_for_result(registration_code(setup, seed))
+else:
+    python_for_result(leak_code(setup, palettes=part == 6 or problem != "Bakeries"))

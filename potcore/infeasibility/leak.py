@@ -7,6 +7,7 @@ from potcore.infeasibility.setup import Setup
 from potcore.plan import Plan
 from potcore.problem import FEASIBILITY_TOLERANCE, Problem
 from potcore.rounding import round_ot_steps, round_pot
+from potcore.solvers import Result
 
 
 class Leak(NamedTuple):
@@ -37,8 +38,12 @@ class Leak(NamedTuple):
 
 
 def measure_leak(problem: Problem, setup: Setup) -> Leak:
-    result = setup.solve(problem)
-    raw = result.unrounded
+    return leak_in(setup.solve(problem), setup)
+
+
+def leak_in(result: Result, setup: Setup) -> Leak:
+    """The leak of a finished run of infeasible Sinkhorn, made with `setup`."""
+    problem, raw = result.problem, result.unrounded
     steps = round_ot_steps(Plan.of(raw), *problem.extended(setup.dummy_cost)[:2])
     entropic, corner = (float(plan.dense()[-1, -1]) for plan in (steps.shrunk, steps.plan))
     repaired, p, q = round_pot(problem, raw[:-1, :-1], raw[:-1, -1], raw[-1, :-1])

@@ -1,12 +1,14 @@
 """The lesson's two problems: one small enough to read, and one of the paper's size."""
 
 from functools import cache
+from typing import Any
 
 from potcore.color import ColorPair, extract_palette
 from potcore.problem import Problem
 from potcore.samples.images import load_photo
 
 SOURCE_PHOTO, TARGET_PHOTO = "coffee", "rocket"
+PALETTE_SIZE = 100
 
 
 def bakeries(alpha: float) -> Problem:
@@ -27,5 +29,8 @@ def palettes(alpha: float) -> Problem:
 
 @cache
 def photo_pair() -> ColorPair:
-    source, target = (extract_palette(load_photo(name), size=100) for name in (SOURCE_PHOTO, TARGET_PHOTO))
-    return ColorPair(source, target)
+    return palette_pair(load_photo(SOURCE_PHOTO), load_photo(TARGET_PHOTO))
+
+
+def palette_pair(source: Any, target: Any) -> ColorPair:
+    return ColorPair(extract_palette(source, size=PALETTE_SIZE), extract_palette(target, size=PALETTE_SIZE))

@@ -1,9 +1,10 @@
 """The settings of one Sinkhorn run, and the cases that the lesson names."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from potcore.problem import Problem
 from potcore.solvers import Result, solve
+from potcore.solvers.api import Options
 from potcore.solvers.base import paper_gamma
 
 #: The values that the lesson's controls offer, and that its curves are measured at.
@@ -11,6 +12,8 @@ EPSILONS = (0.003, 0.01, 0.03, 0.1, 0.3)
 DUMMY_COSTS = (1.1, 2.0, 5.0, 10.0, 30.0, 100.0, 300.0, 1000.0)
 GAMMAS = (0.003, 0.01, 0.03, 0.05, 0.1, 0.2, 0.3, 1.0)
 ALPHAS = (0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+#: An accuracy that people ask for in practice.
+USUAL_EPSILON = 0.01
 #: Where alpha just empties a bin, Sinkhorn all but stalls at small gamma.
 MOST_ITERATIONS = 20_000
 
@@ -34,22 +37,29 @@ class Setup:
     def gamma_for(self, problem: Problem) -> float:
         return self.gamma or paper_gamma(problem, self.epsilon)
 
+    def sealed(self) -> "Setup":
+        """The same blur with neither cause of a leak. Against its plan, one can see where the extra mass went."""
+        return replace(self, dummy_cost=DUMMY_COSTS[-1], smoothing=False)
+
     def solve(self, problem: Problem, method: str = "sinkhorn-infeasible", *, max_iter: int | None = None) -> Result:
-        return solve(
-            problem,
-            method,
-            variant="paper",
-            epsilon=self.epsilon * problem.total,
-            gamma=self.gamma,
-            dummy_cost=self.dummy_cost,
-            smoothing=self.smoothing_share,
-            max_iter=max_iter or MOST_ITERATIONS,
-        )
+        return solve(problem, method, **self.options(problem, max_iter=max_iter))
+
+    def options(self, problem: Problem, *, max_iter: int | None = None) -> Options:
+        """For `solve` and `iterate`."""
+        return {
+            "variant": "paper",
+            "epsilon": self.epsilon * problem.total,
+            "gamma": self.gamma,
+            "dummy_cost": self.dummy_cost,
+            "smoothing": self.smoothing_share,
+            "max_iter": max_iter or MOST_ITERATIONS,
+        }
 
 
 CASES = {
     "Rounding leak": Setup(),
     "Entropic leak": Setup(gamma=0.3, smoothing=False),
+    "Large γ": Setup(gamma=1.0, smoothing=False),
     "Large A": Setup(dummy_cost=100.0),
     "No leak": Setup(alpha=0.8, epsilon=0.03),
 }

@@ -7,9 +7,7 @@ import streamlit as st
 
 from potcore.ui.controls import choice
 from potcore.ui.panels import Content
-from potcore.ui.paths import STATIC
-
-STYLE = f"<style>{(STATIC / 'lesson.css').read_text(encoding='utf-8')}</style>"
+from potcore.ui.recording import offer
 
 Tile = dict[str, Any]
 
@@ -22,7 +20,15 @@ class Line(NamedTuple):
 
 def part_control(parts: Sequence[str]) -> int:
     """The number of the part on screen, counted from 1."""
-    return parts.index(choice("Part of the lesson", parts, key="part")) + 1
+    return parts.index(offered_choice("Part of the lesson", parts, key="part", resets=list(st.query_params))) + 1
+
+
+def offered_choice(label: str, options: Sequence[str], *, key: str, resets: Sequence[str] = ()) -> str:
+    """A `choice` that a saved page holds every option of. There it also clears the URL parameters `resets`."""
+    chosen = choice(label, options, key=key)
+    cleared: dict[str, str | None] = dict.fromkeys(resets)
+    offer(label, {option: cleared | {key: None if option == options[0] else option} for option in options}, chosen)
+    return chosen
 
 
 def part_buttons(parts: Sequence[str], number: int) -> None:
@@ -33,9 +39,9 @@ def part_buttons(parts: Sequence[str], number: int) -> None:
 
     st.space("stretch")
     if number > 1:
-        st.button("Back", on_click=go, args=(parts[number - 2],))
+        st.button("Back", key="back", on_click=go, args=(parts[number - 2],))
     if number < len(parts):
-        st.button("Next", on_click=go, args=(parts[number],), type="primary")
+        st.button("Next", key="next", on_click=go, args=(parts[number],), type="primary")
 
 
 def tile(name: str, value: str, remark: str = "", *, good: bool | None = None, bar: float | None = None) -> Tile:

@@ -17,7 +17,7 @@ def line(app, board, words):
     return app.panel(board, "listing").get_by_role("button", name=words)
 
 
-def test_a_walk_through_the_lesson(app):
+def test_a_walk_through_the_lesson(app, tmp_path):
     app.open("infeasibility")
     app.wait("problem")
     excess = re.search(r"([\d.]+)% too much", tile(app, "score", "Sinkhorn with the old rounding").inner_text())
@@ -68,13 +68,23 @@ def test_a_walk_through_the_lesson(app):
     app.wait("problem")
     expect(tile(app, "score", "Sinkhorn with the old rounding")).to_contain_text("150% too much")
 
-    press(app, "6 The effect")
+    press(app, "6 The effect")  # It opens on a case of its own, which goes again with the part.
     app.wait("color")
     expect(app.panel("color", "verdict").locator(".pot-warn")).to_contain_text("Infeasible Sinkhorn")
+    expect(app.page).to_have_url(re.compile("smoothing=false"))
     press(app, "Registration")
     app.wait("registration")
     expect(app.panel("registration", "verdict").locator(".pot-warn")).to_contain_text("too much")
     assert len(app.traces("registration", "exact")) == 2
+
+    press(app, "Next")
+    app.wait("own")
+    press(app, "Tables")
+    expect(tile(app, "own", "Sinkhorn with the old rounding")).to_contain_text("150% too much")  # The bakeries again.
+    (tmp_path / "costs.csv").write_text("1,7,4\n9,2,5")
+    app.upload("Costs", tmp_path / "costs.csv")
+    app.wait("own")
+    assert [len(trace["y"]) for trace in app.traces("own", "extra")] == [3, 3]
 
 
 def test_a_copied_link_restores_the_part_the_settings_and_the_line(new_app):

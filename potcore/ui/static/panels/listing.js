@@ -8,14 +8,16 @@ export default class Listing {
   }
 
   draw({ lines, current }) {
+    this.lines = lines;
     // The buttons are kept from frame to frame, and with them the keyboard's focus.
-    if (JSON.stringify(lines) !== this.drawn) this.list.replaceChildren(...lines.map((line) => this.button(line)));
-    this.drawn = JSON.stringify(lines);
+    const texts = JSON.stringify(lines.map(({ number, words, formula }) => [number, words, formula]));
+    if (texts !== this.drawn) this.list.replaceChildren(...lines.map((line, index) => this.button(line, index)));
+    this.drawn = texts;
     [...this.list.children].forEach((button, index) => (button.ariaCurrent = index === current ? "step" : null));
   }
 
-  button({ number, words, formula, frame }) {
+  button({ number, words, formula }, index) {
     const parts = [element("b", {}, number), element("span", {}, words), element("i", {}, formula)];
-    return element("button", { type: "button", onclick: () => this.actions.seek(frame) }, ...parts);
+    return element("button", { type: "button", onclick: () => this.actions.seek(this.lines[index].frame) }, ...parts);
   }
 }

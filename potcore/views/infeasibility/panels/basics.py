@@ -22,7 +22,7 @@ def score(leak: Leak, unit: str) -> Content:
     """One Sinkhorn run under both roundings."""
 
     def mass(value: float) -> str:
-        return f"{value:.2f} {unit}" if unit else f"{value:.4f}"
+        return f"{value:.2f} {unit}" if unit else f"{value:.5g}"
 
     verdict = "no excess here" if leak.feasible else f"{percent(leak.share(leak.excess))} too much"
     violation = leak.repaired_violation
@@ -35,7 +35,7 @@ def score(leak: Leak, unit: str) -> Content:
 
 def problem_panels(result: Result) -> dict[str, Content]:
     problem = result.problem
-    title = f"The best plan X moves {problem.mass:.4g} kg at a cost of {result.cost:.4g}"
+    title = f"{'The best' if result.optimal else 'A'} plan X moves {problem.mass:.4g} kg at a cost of {result.cost:.4g}"
     return {
         "flows": flow_figure(problem, result.plan, BAKERIES, CAFES),
         "cost": cost_ledger("The cost C of moving 1 kg", problem.r, problem.c, problem.cost),

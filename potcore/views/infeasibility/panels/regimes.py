@@ -7,8 +7,8 @@ from potcore.plots.lesson import LINES, percent, shares_of
 from potcore.ui.panels import Content, table
 
 
-def key_table(leak: Leak) -> Content:
-    """The legend of all four curves, with each line's value at the current settings."""
+def key_table(leak: Leak, *, note: str = "The bounds are the paper's. A click on a curve sets its control.") -> Content:
+    """The legend of the curves, with each line's value at the current settings."""
     values = {name: percent(share) if share > 1e-13 else "≈ 0" for name, share in shares_of(leak).items()}
     if leak.asked and math.isfinite(leak.log10_lower_bound):
         values["lower bound"] = f"1e{math.floor(leak.log10_lower_bound - math.log10(leak.asked)) + 2}%"
@@ -17,5 +17,5 @@ def key_table(leak: Leak) -> Content:
         list(values.items()),
         title="At these settings",
         lines=list(LINES.values()),
-        note="The bounds are the paper's. A click on a curve sets its control.",
+        note=note,
     )

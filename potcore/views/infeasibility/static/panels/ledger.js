@@ -1,4 +1,4 @@
-// A matrix in which every number can be read. lesson.css draws the tones and the shading.
+// A matrix in which every number can be read. ledger.css draws the tones and the shading.
 import { element } from "../dom.js";
 
 function cell({ text, tone, shade, small }) {
