@@ -1,22 +1,15 @@
-"""What partial optimal transport is, in one picture, and the way to the other pages."""
+"""What partial optimal transport is, in one picture, and the way to each use."""
 
 import streamlit as st
 
 from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
-from potcore.ui.layout import folded, formula, header, page, python_for_result, toolbar
+from potcore.ui.layout import folded, formula, header, python_for_result, toolbar
 from potcore.ui.runs import start
+from potcore.views.start.controls import use_links
 from potcore.views.start.jobs import matchings
 
 ALPHA = 0.7
-TOUR = {
-    "color": "Give one photo the colors of another, as far as you like.",
-    "registration": "Align two scans that overlap only in part.",
-    "infeasibility": "A lesson: why Sinkhorn moves too much mass, and the repair.",
-    "playground": "Race the solvers on samples or on your own problem.",
-    "adaptation": "Carry a classifier over to data that has shifted.",
-    "experiments": "Rerun the paper's experiments and check its claims.",
-}
 
 header("POT Explorer", "See, learn and use partial optimal transport.")
 
@@ -28,13 +21,9 @@ with toolbar():
     )
     alpha = alpha_control(ALPHA)
 
-board("start", ["matching curve"], widths=[3, 2], heights=[390], follow=[start("matchings", matchings)])
+board("start", ["matching curve"], widths=[3, 2], heights=[370], follow=[start("matchings", matchings)])
 
-with st.container(horizontal=True, key="pot-tour"):
-    for name, sentence in TOUR.items():
-        with st.container(border=True, gap=None, height="stretch"):
-            st.page_link(page(name))
-            st.caption(sentence)
+use_links()
 
 folded(
     "The problem in symbols",

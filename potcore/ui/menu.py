@@ -5,6 +5,7 @@ PAGES = {
     "color": "Color transfer",
     "registration": "Registration",
     "infeasibility": "Infeasibility",
+    "solvers": "Solvers",
     "playground": "Playground",
     "adaptation": "Adaptation",
     "experiments": "Experiments",
