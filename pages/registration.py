@@ -36,7 +36,7 @@ with (remarks := st.container(gap="xxsmall")):
 with start_slot:
     begin = controls.start_control(pose)
 
-common = Settings(alpha=chosen_alpha(), start=begin, polish=polish, scale=scale, **accuracy.options)
+common = Settings(alpha=chosen_alpha(), start=begin, polish=polish, scale=scale, **accuracy)
 if common.searches:
     common = replace(common, candidate=controls.chosen_candidate(clouds, scale))
 runs = [replace(common, method=method, variant=variant) for method in methods]

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from potcore.arrays import Array
-from potcore.ui.controls import EPSILONS, Accuracy, accuracy_control
+from potcore.ui.controls import EPSILONS, accuracy_control
 from potcore.views.registration.controls.presets import DEFAULTS, LOOP, SEARCH
 
 
@@ -24,9 +24,9 @@ def start_control(pose: Array | None) -> Any:
     return pose if pose is not None else "search" if chosen == SEARCH else "identity"
 
 
-def loop_accuracy_control() -> Accuracy:
-    """The loop's unit of cost is a few spacings of its points, squared. So ε must reach past 1 to spoil a pose."""
-    return accuracy_control(DEFAULTS["epsilon"], options=(*EPSILONS, 1.0, 3.0))
+def loop_accuracy_control() -> dict[str, Any]:
+    """The option `epsilon` or `rtol`. In the loop's unit of cost, ε has to reach past 1 to spoil a pose."""
+    return accuracy_control(DEFAULTS["epsilon"], options=(*EPSILONS, 1.0, 3.0)).options
 
 
 def polish_control() -> bool:
