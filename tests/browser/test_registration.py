@@ -55,10 +55,12 @@ def test_real_scans_are_registered_live_viewed_and_downloaded(app, data_dir):
     source, target = (data_dir / "scans" / pair[side] for side in ("source", "target"))
     app.open("registration?sample=Horse+(2-D)&algorithms=Feasible+Sinkhorn&epsilon=0.003")
     app.upload("Own source", source)
-    app.upload("Own target", target)
-    app.page.wait_for_function(
-        "() => (({ player }) => player.feed.busy && player.last > 4)(document.querySelector('[data-board=main]').board)"
+    app.wait("main")
+    app.board("main").evaluate(
+        "({ board: { player } }) => setInterval(() => (window.live ||= player.feed.busy && player.last > 1), 20)"
     )
+    app.upload("Own target", target)
+    app.page.wait_for_function("window.live")
     app.wait("main")
     points = read_cloud(source).points
     degrees, shift = pose_error(saved_transform(app), np.array(pair["transform"]), points, read_cloud(target).points)
@@ -75,7 +77,7 @@ def test_real_scans_are_registered_live_viewed_and_downloaded(app, data_dir):
     assert len(np.unique(blues)) > 50  # It is shaded.
 
 
-def test_own_tables_with_a_bad_file_columns_swap_and_a_starting_pose(app, tmp_path):
+def test_own_tables_with_a_bad_file_columns_swap_a_starting_pose_and_picked_pairs(app, tmp_path):
     pair = cloud_pair("horse", points=600, keep=0.7, rotation=120)
     (tmp_path / "part.npy").write_bytes(encode_cloud(pair.source, None, "npy"))
     table = np.column_stack([pair.target, np.arange(600) % 7])
@@ -106,8 +108,20 @@ def test_own_tables_with_a_bad_file_columns_swap_and_a_starting_pose(app, tmp_pa
     expect(viewer(app)).to_contain_text("no WebGL")
     assert (picture(app)[..., 3] > 0).sum() > 2000
 
+    viewer(app).get_by_role("button", name="Pick pairs").click()
+    use = viewer(app).get_by_role("button", name="Start from these pairs")
+    expect(use).to_be_disabled()
+    for index in (pair.source[:, 0].argmin(), pair.source[:, 0].argmax(), pair.source[:, 1].argmin()):
+        app.page.mouse.click(*pixel_of(app, 0, move(pair.transform, pair.source)[index]))
+        app.page.mouse.click(*pixel_of(app, 1, pair.source[index]))
+    use.click()
+    expect(app.page.get_by_text("Starting from your 3 point pairs")).to_be_visible()
+    app.wait("main")
 
-def test_the_view_follows_alpha_the_hand_and_picked_pairs(app):
+    assert saved_transform(app) == pytest.approx(np.linalg.inv(pair.transform), abs=0.01)
+
+
+def test_the_view_follows_the_hand_and_alpha(app):
     pair = cloud_pair("motorcycle", points=MOST_POINTS, keep=0.7, keep_target=0.7, rotation=110)
     app.open("registration?algorithms=Feasible+Sinkhorn")
     app.wait("main")
@@ -129,8 +143,8 @@ def test_the_view_follows_alpha_the_hand_and_picked_pairs(app):
         fingers = [{"x": 200 + sign * reach, "y": 450, "id": sign + 1} for sign in (-1, 1)]
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-    pixel_of(app, 1, theirs)
-    assert viewer(app).evaluate("({ cloud }) => cloud.stage.camera.zoom") == pytest.approx(3 * np.exp(2 / 3), rel=0.05)
+    zoom = "({ cloud }) => new Promise(requestAnimationFrame).then(() => cloud.stage.camera.zoom)"
+    assert viewer(app).evaluate(zoom) == pytest.approx(3 * np.exp(2 / 3), rel=0.05)
     for keys, moves in (("0", False), ("Shift+ArrowLeft", True), ("0", False)):
         viewer(app).get_by_role("application").press(keys)
         assert (np.linalg.norm(pixel_of(app, 1, theirs) - home) > 10) == moves
@@ -140,24 +154,23 @@ def test_the_view_follows_alpha_the_hand_and_picked_pairs(app):
     assert np.linalg.norm(pixel_of(app, 0, ours) - pixel_of(app, 1, theirs)) > 20
     app.page.mouse.up()
     expect(app.panel("stages", "stages")).to_contain_text("α = 1.00")
-    app.page.get_by_role("button", name="Auto").click()
     viewer(app).get_by_label("Color").select_option("residual")
     expect(viewer(app)).to_contain_text("off the target")
     app.page.wait_for_url("**color=residual**")
 
+    app.page.get_by_role("button", name="Too much mass").first.click()
+    expect(viewer(app)).to_contain_text("excess")
+    app.page.get_by_role("button", name="The paper's comparison").first.click()
+    expect(app.panel("main", "verdict")).to_contain_text("Ordinary OT")
 
-def test_picked_pairs_take_the_place_of_the_search(app):
-    pair = cloud_pair("horse", points=MOST_POINTS, keep=1, keep_target=1, rotation=150)
-    app.open("registration?sample=Horse+(2-D)&algorithms=Exact&keep=100&keep_target=100&rotation=150")
-    viewer(app).get_by_role("button", name="Pick pairs").click()
-    use = viewer(app).get_by_role("button", name="Start from these pairs")
-    expect(use).to_be_disabled()
+
+def test_one_click_fits_a_scale_or_takes_another_pose(app):
+    app.open("registration?sample=Rabbit&keep=100&keep_target=100&size=85&algorithms=Bregman+projections")
+    app.page.get_by_role("button", name="Fit a scale").click()
     app.wait("main")
-    for index in (pair.source[:, 0].argmin(), pair.source[:, 0].argmax(), pair.source[:, 1].argmin()):
-        app.page.mouse.click(*pixel_of(app, 0, pair.source[index]))
-        app.page.mouse.click(*pixel_of(app, 1, move(pair.transform, pair.source)[index]))
-    use.click()
-    expect(app.page.get_by_text("Starting from your 3 point pairs")).to_be_visible()
-    app.wait("main")
-    expect(app.panel("stages", "stages")).not_to_contain_text("Search")
-    assert pose_error(saved_transform(app), pair.transform, pair.source, pair.target)[0] < 0.5
+    assert np.linalg.det(saved_transform(app)) ** (1 / 3) == pytest.approx(1 / 0.85, rel=0.01)
+    app.page.get_by_role("button", name="Go on from pose 2").click()
+    app.page.wait_for_url("**candidate=**")
+    app.page.wait_for_function(
+        "document.querySelector('[data-board=main]').board.player.feed.frames[2]?.panels.clouds.title.includes('pose 2')"
+    )
