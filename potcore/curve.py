@@ -107,7 +107,7 @@ def _method(problem: Problem, most: float) -> tuple[str, dict[str, Any]]:
     if geometry.is_implicit:
         return "bregman", {"rtol": POINTS_RTOL}
     low, high = geometry.extent()
-    if not geometry.is_complete or high - low > WILD_RANGE * (np.median(problem.cost) - low):
+    if not geometry.is_complete or high - low > WILD_RANGE * (geometry.typical() - low):
         return "exact", {}
     return "sinkhorn", {"epsilon": RANGE_SHARE * (high - low) * most or RANGE_SHARE}
 

@@ -12,6 +12,8 @@ from potcore.blocks import map_rows
 
 #: A dense array of either precision, or a `scipy.sparse.csr_array`.
 AnyMatrix = Any
+#: Adding more terms than this one by one could lose the twelve digits that feasibility needs.
+LONG_SUM = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,10 @@ class Plan:
     @cached_property
     def sums(self) -> tuple[Array, Array]:
         """The row sums and the column sums."""
-        if self.matrix.dtype == np.float64:
+        if issparse(self.matrix) and max(self.matrix.shape) > LONG_SUM:
+            rows = _pairwise_product(self.matrix.tocsr(), self.v)
+            columns = _pairwise_product(self.matrix.T.tocsr(), self.u)
+        elif self.matrix.dtype == np.float64:
             rows, columns = self.matrix @ self.v, self.matrix.T @ self.u
         else:
 
@@ -81,6 +86,11 @@ class Plan:
 
         map_rows(finish, plan.shape)
         return plan
+
+
+def _pairwise_product(matrix: csr_array, vector: Array) -> Array:
+    terms = csr_array((matrix.data * vector[matrix.indices], matrix.indices, matrix.indptr), shape=matrix.shape)
+    return terms.sum(axis=1)
 
 
 class Iterate(NamedTuple):

@@ -57,7 +57,8 @@ def round_pot_steps(problem: Problem, plan: Plan, p: Array, q: Array) -> tuple[E
     h = _shrinkage(plan.sums[1], columns)  # Line 4.
     shrunk = plan.scaled(g, h)  # Line 5.
     e1, e2 = _lacking(shrunk, rows, columns)  # Line 6.
-    rounded = problem.geometry.refill(shrunk, Shortfall(e1, e2, p_steps.filled, q_steps.filled))  # Line 7.
+    shortfall = Shortfall(problem.mass - float(shrunk.sums[0].sum()), e1, e2, p_steps.filled, q_steps.filled)
+    rounded = problem.geometry.refill(shrunk, shortfall)  # Line 7.
     return p_steps, q_steps, RoundSteps(g, h, shrunk, e1, e2, rounded)
 
 

@@ -29,16 +29,13 @@ class Gibbs(NamedTuple):
 
 
 class Shortfall(NamedTuple):
-    """What a plan lacks after line 6 of Round-POT: the row sums `e1` and column sums `e2`, beside the slacks."""
+    """What a plan lacks after line 6 of Round-POT: in all, in its rows and in its columns; and the slacks."""
 
+    mass: float
     e1: Array
     e2: Array
     p: Array
     q: Array
-
-    @property
-    def mass(self) -> float:
-        return float(min(self.e1.sum(), self.e2.sum()))
 
 
 class KernelSource(Protocol):
@@ -108,6 +105,11 @@ class Geometry(ABC):
     @abstractmethod
     def refill(self, plan: Plan, shortfall: Shortfall) -> Plan:
         """Line 7 of Round-POT: add the missing mass to a plan that is within its row and column limits."""
+
+    def typical(self) -> float:
+        """The median of a sample of the finite costs, which no stray point or huge cost sways."""
+        rng = np.random.default_rng(0)
+        return float(np.median(self.at(*(rng.integers(size, size=1000) for size in self.shape))))
 
     def price(self, plan: Plan) -> float:
         """`<cost, plan>`."""

@@ -22,7 +22,8 @@ class Groups:
         in_order = keys[self.order]
         is_first = np.append(True, in_order[1:] != in_order[:-1])
         #: One bin of each group, and the group of each bin.
-        self.leaders = self.order[is_first]
+        self._starts = np.flatnonzero(is_first)
+        self.leaders = self.order[self._starts]
         self.labels = np.empty(len(keys), np.intp)
         self.labels[self.order] = is_first.cumsum() - 1
 
@@ -31,7 +32,7 @@ class Groups:
 
     @cached_property
     def totals(self) -> Array:
-        return np.bincount(self.labels, self.weights)
+        return np.add.reduceat(self.weights[self.order], self._starts)
 
     @cached_property
     def shares(self) -> Array:

@@ -47,6 +47,9 @@ class Routes(Geometry):
     def extent(self) -> tuple[float, float]:
         return (float(self.costs.data.min()), float(self.costs.data.max())) if self.costs.nnz else (0.0, 0.0)
 
+    def typical(self) -> float:
+        return float(np.median(self.costs.data[:: self.costs.nnz // 1000 + 1])) if self.costs.nnz else 0.0
+
     def dense(self) -> Array:
         limits.check_cells(self.shape, "The matrix of this sparse cost", "keep it sparse")
         values = np.full(self.shape, np.inf)

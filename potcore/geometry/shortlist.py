@@ -9,8 +9,8 @@ from potcore.geometry.base import Bordered, Geometry, Gibbs, KernelSource, rows_
 KERNEL_DEPTH, SEARCH_DEPTH, TRUE_DEPTH = 12.0, 20.0, 3.0
 #: A list with at most this many pairs a row is cheap, and the next search reaches as far, whatever gamma is by then.
 SHORT_ROWS = 16
-#: The share of the rows for which the list may have gone stale.
-STALE_SHARE = 0.002
+#: For so many kernels, a list may be stale for this share of the points. After that it must be true for all.
+LENIENT_USES, STALE_SHARE = 10, 0.002
 #: A row is cut to this many pairs, or to its share of ALL_PAIRS if that is more.
 ROW_PAIRS, ALL_PAIRS = 128, 8_000_000
 
@@ -23,7 +23,7 @@ class Shortlist:
 
     def __init__(self, geometry: Geometry) -> None:
         self.geometry = geometry
-        self._reach = 0.0
+        self._reach, self._uses = 0.0, 0
 
     def bordered(self, corner: float) -> KernelSource:
         return Bordered(self, corner)
@@ -35,16 +35,25 @@ class Shortlist:
             change = z - self._z
             excess = self._pairs.data + change.take(self._pairs.indices)
             rises = np.minimum.reduceat(excess, self._pairs.indptr[:-1])
-            # A row whose best pair has risen by nearly the reach may now prefer one that is not listed.
-            is_stale = rises - np.median(change) > self._reach - TRUE_DEPTH * gamma
-            if is_stale.mean() <= STALE_SHARE:
+            if self._still_serves(rises, change, gamma):
+                self._uses += 1
                 excess -= np.repeat(rises, np.diff(self._pairs.indptr))
                 return self._gibbs(excess, self._minima + rises, z, gamma)
         m = self.geometry.shape[0]
         is_short = self._reach and self._pairs.nnz <= SHORT_ROWS * m
         self._reach, self._z = max(SEARCH_DEPTH * gamma, self._reach if is_short else 0.0), z
+        self._uses = 0
         self._pairs, self._minima = self.geometry.near(z, self._reach, max(ROW_PAIRS, ALL_PAIRS // m))
         return self._gibbs(self._pairs.data, self._minima, z, gamma)
+
+    def _still_serves(self, rises: Array, change: Array, gamma: float) -> bool:
+        """A pair that is not listed comes within reach when its row's best pair rises, or its column's z falls."""
+        leeway = self._reach - TRUE_DEPTH * gamma
+        if rises.max() - change.min() <= leeway:
+            return True
+        usual = np.median(change)
+        stale = max((rises - usual > leeway).mean(), (usual - change > leeway).mean())
+        return self._uses < LENIENT_USES and stale <= STALE_SHARE
 
     def _gibbs(self, excess: Array, minima: Array, z: Array, gamma: float) -> Gibbs:
         kept = np.flatnonzero(excess <= KERNEL_DEPTH * gamma)

@@ -114,6 +114,7 @@ def _start(
         epsilon=max(goal.allowed(0.0), goal.rtol * FIRST_ESTIMATE * reduction.largest_cost * mass),
         largest_cost=reduction.largest_cost,
         variant=variant,
+        last_gamma=reduction.finest_cost,
         gamma=reduced(gamma, "gamma"),
         dummy_cost=reduced(dummy_cost, "dummy_cost"),
         smoothing=None if smoothing is None else fraction(smoothing, "smoothing"),

@@ -40,6 +40,8 @@ class Settings:
     epsilon: float
     largest_cost: float
     variant: Variant
+    #: The smallest gamma that double precision resolves.
+    last_gamma: float = 0.0
     gamma: float | None = None
     dummy_cost: float | None = None
     smoothing: float | None = None

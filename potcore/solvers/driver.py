@@ -26,9 +26,9 @@ SNAPSHOT_GROWTH, SNAPSHOT_SECONDS = 1.08, 0.25
 SNAPSHOT_SHARE, SNAPSHOT_ALLOWANCE = 0.08, 0.06
 #: A longer history loses every other record of its later part.
 HISTORY_LENGTH = 400
-#: No relative accuracy can be proven of an optimum of zero. Such a run ends at this share of largest cost * mass,
-#: if the bound is no farther from zero than from the cost. It ends at the second share whatever the bound.
-NEAR_ZERO, RESOLUTION = 1e-8, 1e-13
+#: No relative accuracy can be proven of an optimum of zero. A run whose bound is nearer to zero than to its cost ends
+#: at a gap of this share of the usual cost times the mass.
+NEAR_ZERO = 1e-8
 
 
 class Bound(NamedTuple):
@@ -122,12 +122,12 @@ class Run:
             if stop == Status.CONVERGED or (solver.stops_on_certificate and stop != Status.CANCELLED):
                 return Status.CERTIFIED
         elif settings.goal.rtol and solver.uses_epsilon:
-            scale = settings.largest_cost * self.problem.mass
-            is_near_zero = abs(check.bound + settings.goal.offset) <= check.gap <= NEAR_ZERO * scale
-            if is_feasible and (is_near_zero or check.gap <= RESOLUTION * scale):
+            usual, finest = (self.problem.mass * cost for cost in (self.reduction.usual_cost, settings.last_gamma))
+            is_near_zero = abs(check.bound + settings.goal.offset) <= check.gap <= NEAR_ZERO * usual
+            if is_feasible and (is_near_zero or check.gap <= finest):
                 return Status.CONVERGED
             aim = settings.goal.aim(check.cost, check.bound)
-            if stop == Status.CONVERGED and RESOLUTION * scale < aim < 0.9 * settings.epsilon:
+            if stop == Status.CONVERGED and finest < aim < 0.9 * settings.epsilon:
                 # The method's constants came from too high an estimate of the optimum.
                 self.solver = type(solver)(self.problem, replace(settings, epsilon=aim))
                 stop = self._stop_reason()

@@ -14,8 +14,8 @@ from potcore.problem import Problem
 from potcore.solvers.base import Check, Settings, Solver, paper_gamma, smooth
 from potcore.solvers.level import Estimate, Level
 
-#: The first gamma of a tuned run, and the smallest that double precision resolves, as shares of the largest cost.
-FIRST_GAMMA, LAST_GAMMA = 0.01, 1e-13
+#: The first gamma of a tuned run, as a share of the largest cost.
+FIRST_GAMMA = 0.01
 #: A stage ends at a residual of this many times gamma * mass / largest cost: rounding then costs about as much as
 #: the entropy's blur.
 STAGE_TOLERANCE = 2.0
@@ -27,8 +27,8 @@ STAGE_SMOOTHING = 0.05
 FASTEST_COOLING, SLOWEST_COOLING = 0.25, 0.7
 #: Between points, a stage that is nearly all blur moves little mass far, and the next one cools by this factor.
 BLURRED_COOLING = 0.1
-#: Between points a check is dear, and waits for a stage that promises to pass, or for this share of the largest cost.
-ALWAYS_CHECKED_GAMMA = 1e-9
+#: Between points a check is dear, and waits for a stage that promises to pass, or for this many times the last gamma.
+ALWAYS_CHECKED = 1e4
 
 
 class EntropicSolver(Solver):
@@ -47,7 +47,7 @@ class EntropicSolver(Solver):
         super().__init__(problem, settings)
         self.variant = settings.variant
         self.level = Level(problem)
-        self._floor = max(settings.gamma or 0.0, LAST_GAMMA * settings.largest_cost)
+        self._floor = max(settings.gamma or 0.0, settings.last_gamma)
         self._next_gamma: float | None = None
         self._last_stage: tuple[float, Duals] | None = None
         m, n = problem.shape
@@ -152,7 +152,7 @@ class EntropicSolver(Solver):
         """Go on to the next stage at once, if the blur of this one is plainly too much for the goal."""
         cost, gap, self._tight = self._estimate()
         allowed = self.settings.goal.allowed(cost)
-        if self.settings.gamma or (gap > allowed and self.gamma > ALWAYS_CHECKED_GAMMA * self.settings.largest_cost):
+        if self.settings.gamma or (gap > allowed and self.gamma > ALWAYS_CHECKED * self.settings.last_gamma):
             self.wants_check = False
             self._cool(allowed, gap)
             if gap > max(cost, allowed / BLURRED_COOLING):

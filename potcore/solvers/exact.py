@@ -22,8 +22,8 @@ from potcore.solvers.variant import TUNED
 
 _OPTIMAL = 1
 _UNLIMITED = 2**62
-#: Up to this many cells, the simplex takes a fraction of a second on all routes at once.
-QUICK_CELLS = 250_000
+#: Up to this many cells, the simplex takes under a second on all routes at once. Under a time limit, the second holds.
+QUICK_CELLS, TIMED_CELLS = 600_000, 250_000
 #: A larger problem is first solved to this relative gap by Bregman projections, in at most so many steps.
 GUIDE_RTOL, GUIDE_STEPS = 0.02, 1000
 #: The first round gets about so many routes for each bin, and every later round adds about so many.
@@ -63,7 +63,7 @@ class Exact(Solver):
         self.rounds, self.gap, self.has_grown = 0, math.inf, True
         self.guide: Bregman | None = None
         self.guide_steps = 0
-        if self.geometry.cells > QUICK_CELLS:
+        if self.geometry.cells > (TIMED_CELLS if settings.time_limit else QUICK_CELLS):
             goal = Goal(0.0, GUIDE_RTOL)
             self.guide = Bregman(problem, replace(settings, goal=goal, variant=TUNED, gamma=None, smoothing=None))
 

@@ -1,5 +1,8 @@
 """The form in which every solver sees a problem, and the way back to the caller's units."""
 
+import math
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 
@@ -9,6 +12,9 @@ from potcore.certificate import Duals
 from potcore.errors import InputError
 from potcore.plan import Plan
 from potcore.problem import Problem
+
+#: Costs are usual up to this many times the median, and double precision resolves this share of them.
+USUAL_RANGE, RESOLUTION = 10.0, 1e-13
 
 
 class Reduction:
@@ -45,6 +51,16 @@ class Reduction:
             self.problem = Problem(r, c, geometry, alpha=original.alpha)
         else:
             self.problem = Problem(r, c, geometry, mass=original.mass / self.mass_unit)
+
+    @cached_property
+    def usual_cost(self) -> float:
+        """The largest cost but for outliers."""
+        return min(USUAL_RANGE * self.problem.geometry.typical() or math.inf, self.largest_cost)
+
+    @property
+    def finest_cost(self) -> float:
+        """The smallest difference of costs that an entropic method resolves. Between points, precision is local."""
+        return RESOLUTION * (self.usual_cost if self.problem.geometry.is_implicit else self.largest_cost)
 
     def restore_cost(self, cost: float, moved: float) -> float:
         return self.mass_unit * (self.cost_unit * cost + self.offset * moved)

@@ -143,7 +143,7 @@ class Result:
         if self.rtol and gap < abs(reference):
             return f"{above} ({_percent(gap / abs(reference))}) above the optimum{note}"
         if self.rtol and self.status == Status.CONVERGED:
-            return f"{above} above the optimum, which is too near zero to prove a percentage"
+            return f"{above} above the optimum; the lower bound is too near zero to prove a percentage"
         return f"{above} above the optimum{note}"
 
     @property

@@ -1,5 +1,7 @@
 """Sinkhorn as it was used before Round-POT: a corner cost just above the largest, and the rounding for balanced OT."""
 
+import numpy as np
+
 from potcore.geometry import Shortfall
 from potcore.plan import Iterate, Plan
 from potcore.rounding import round_ot_steps
@@ -25,6 +27,7 @@ class InfeasibleSinkhorn(Sinkhorn):
         missing = max(extended.e1.sum(), extended.e2.sum()) or 1.0
         # The part of the outer product that falls between real bins.
         e1, e2 = extended.e1[:-1], extended.e2[:-1]
-        shortfall = Shortfall(e1 * (e2.sum() / missing), e2 * (e1.sum() / missing), 0 * e1, 0 * e2)
+        e1, e2 = e1 * (e2.sum() / missing), e2 * (e1.sum() / missing)
+        shortfall = Shortfall(float(e1.sum()), e1, e2, np.zeros(len(e1)), np.zeros(len(e2)))
         shrunk = Plan(iterate.plan.matrix, extended.shrunk.u[:-1], extended.shrunk.v[:-1])
         return self.problem.geometry.refill(shrunk, shortfall)
