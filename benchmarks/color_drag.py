@@ -30,9 +30,8 @@ def main() -> None:
         app = App(browser, server.url).open("color")
         app.wait("main")
         times = latencies(app)
-    measured = f"median {np.median(times):.0f} ms, worst {max(times):.0f} ms, over {len(times)} moves"
-    target = f"the picture follows a drag within {TARGET_MS} ms"
-    print(table(["target", "measured", ""], [[target, measured, verdict(max(times) <= TARGET_MS)]]))
+    print(table(["moves", "median", "worst"], [[len(times), f"{np.median(times):.0f} ms", f"{max(times):.0f} ms"]]))
+    print(f"The picture follows a drag within {TARGET_MS} ms: {verdict(max(times) <= TARGET_MS)}")
 
 
 if __name__ == "__main__":

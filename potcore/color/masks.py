@@ -1,5 +1,6 @@
 """Masks, which say how far each pixel takes part: checking them, drawing pixels from them, and blending by them."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -84,15 +85,18 @@ def draw_pixels(
         count = height * width
         return *np.divmod(random.choice(count, min(count, most), replace=False), width), count
 
-    def survey(rows: slice) -> tuple[slice, float, bool]:
+    def survey(rows: slice) -> tuple[slice, float, int, float]:
         weights = weights_at(picture, mask, rows)
-        return rows, weights.sum(), bool(((weights > 0) & (weights < 1)).any())
+        return rows, weights.sum(), np.count_nonzero(weights), weights.max()
 
     # The weights are laid end to end, a block of rows at a time, and the pixels under random marks are taken.
-    blocks, totals, soft = zip(*map_rows(survey, (height, width)), strict=True)
+    blocks, totals, counts, peaks = zip(*map_rows(survey, (height, width)), strict=True)
     ends = np.cumsum(totals)
-    total = float(ends[-1])
-    marks = total * random.random(most) if any(soft) else random.choice(round(total), min(round(total), most), False)
+    total, count, peak = float(ends[-1]), sum(counts), max(peaks)
+    if math.isclose(total, count * peak, rel_tol=1e-12):  # With equal weights, no pixel need be drawn twice.
+        marks = peak * (random.choice(count, min(count, most), replace=False) + 0.5)
+    else:
+        marks = total * random.random(most)
     owners, places = np.searchsorted(ends, marks, side="right"), np.empty(len(marks), np.intp)
     for index in np.unique(owners):
         rows, within = blocks[index], owners == index

@@ -30,6 +30,12 @@ def test_a_soft_mask_blends():
     assert np.abs(pixels - (200 + mask[..., None] * [-200, -100, 0])).max() <= 1.5
 
 
+def test_an_even_mask_sets_the_strength(source, target):
+    whole = transfer_colors(source, target, **SMALL).pixels
+    part = transfer_colors(source, target, source_mask=np.full(source.shape[:2], 0.3), **SMALL).pixels
+    assert np.abs(part - (0.3 * whole + 0.7 * source)).max() <= 1
+
+
 def test_colors_outside_the_targets_mask_have_no_say(source, target):
     mask = left_half(target)
     first, second = (
