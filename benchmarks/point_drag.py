@@ -17,7 +17,7 @@ def latencies(app: App, moves: int) -> list[float]:
     The point goes once around the rings, so that the plan keeps changing.
     """
     app.page.evaluate(Path(__file__).with_suffix(".js").read_text(encoding="utf-8"))
-    editor = app.panel("main", "view").locator("svg")
+    editor = app.panel("main", "view").get_by_role("application")
     box, point = editor.bounding_box(), editor.locator("[data-side=source]").first.bounding_box()
     assert box is not None and point is not None
     app.page.mouse.move(point["x"] + point["width"] / 2, point["y"] + point["height"] / 2)

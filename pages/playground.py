@@ -10,6 +10,7 @@ from potcore.ui.alpha import alpha_control
 from potcore.ui.answers import responder
 from potcore.ui.board import board
 from potcore.ui.controls import methods_control, variant_control
+from potcore.ui.jobs import State
 from potcore.ui.layout import download, header, note, python_for_result, toolbar
 from potcore.ui.race import Race
 from potcore.ui.runs import start
@@ -49,7 +50,8 @@ board(
     on_click=kind.on_click,
     answer=responder("dragged", dragged_plan, alpha),
 )
-board("alphas", ["filmstrip", "curve"], heights=[145, 200], follow=[ahead])
+if ahead.state is not State.FAILED:  # The first board says why.
+    board("alphas", ["filmstrip", "curve"], heights=[145, 200], follow=[ahead])
 
 race = run.result
 with toolbar():

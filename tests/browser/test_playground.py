@@ -34,7 +34,7 @@ def test_edited_modes_and_alpha_survive_a_copied_link(new_app):
     expect(caption(first)).to_contain_text("Exact moves 0.9;")
     first.page.mouse.up()
     expect(caption(first)).to_contain_text("APDAGD moves 0.9;")
-    first.panel("main", "filmstrip").get_by_role("button", name="0.5").click()
+    first.panel("alphas", "filmstrip").get_by_role("button", name="0.5").click()
     expect(caption(first)).to_contain_text("APDAGD moves 1.5; 3.5 stays behind")
     first.wait("main")
 
@@ -59,7 +59,7 @@ def points_in_url(app):
 def test_points_are_edited_by_mouse_finger_and_keyboard_and_live_in_the_url(app):
     app.open("playground?problem=Point+sets&algorithms=Exact&alpha=0.5&source-points=-2_0_1_2&target-points=-1_0_2_-1")
     app.wait("main")
-    editor, mouse, keyboard = app.panel("main", "view").locator("svg"), app.page.mouse, app.page.keyboard
+    editor, mouse, keyboard = app.panel("main", "view").get_by_role("application"), app.page.mouse, app.page.keyboard
     sources, targets = (editor.locator(f"[data-side={side}]") for side in ("source", "target"))
     assert app.traces("main", "plan")[0]["z"] == [[255, 0], [0, 0]]
 
@@ -96,7 +96,7 @@ def test_own_numbers_typed_and_uploaded(app, tmp_path):
     (tmp_path / "cost.csv").write_text("1;9\n8;2\n5;4\n")
     app.open("playground?problem=Your+own&algorithms=Exact&alpha=0.5")
     app.upload("Cost file", tmp_path / "cost.csv")
-    expect(app.page.get_by_role("alert")).to_contain_text("one column for each")
+    expect(app.board("main").get_by_role("alert")).to_contain_text("one column for each")
     app.page.get_by_role("textbox", name="Target masses").fill("50 40")
     app.page.keyboard.press("Control+Enter")
     app.wait("main")
@@ -104,8 +104,7 @@ def test_own_numbers_typed_and_uploaded(app, tmp_path):
     assert np.allclose(plan, solve(Problem([30, 45, 25], [50, 40], [[1, 9], [8, 2], [5, 4]], alpha=0.5)).plan)
     assert "c=50" in app.page.url
 
-    x, y = middle(app.panel("main", "plan").locator(".heatmap-label").first)
-    app.page.mouse.click(x, y, delay=100)
+    app.panel("main", "plan").get_by_text("30", exact=True).click(force=True, delay=100)
     expect(app.panel("main", "plan")).to_contain_text("✕")
     assert "forbidden=1-1" in app.page.url
     app.page.get_by_role("textbox", name="Forbidden routes").fill("")
@@ -130,7 +129,7 @@ def test_an_uploaded_image_and_point_sets(app, tmp_path):
     expect(app.panel("main", "verdict").locator("tbody tr")).to_have_count(2)
 
     app.page.get_by_text("Point sets").click()
-    expect(app.panel("main", "curve")).to_contain_text("suggested 0.80")
+    expect(app.panel("alphas", "curve")).to_contain_text("suggested 0.80")
     expect(app.panel("main", "view")).to_contain_text("Blue moves to orange")
 
 

@@ -12,7 +12,7 @@ from potcore.ui.cache import cached
 from potcore.ui.uploads import Input
 from potcore.views.playground.inputs.scene import Scene
 
-PIXEL_SAMPLES = {name: f"{PHOTOS[name].label}: 3,000 pixels" for name in ("coffee", "chelsea", "astronaut", "rocket")}
+PIXEL_SAMPLES = {name: f"{PHOTOS[name].label}: 1,000 pixels" for name in ("coffee", "chelsea", "astronaut", "rocket")}
 #: Beyond this many points a side, the best plans at all alphas are those of a sample.
 PREVIEW_POINTS = 400
 
