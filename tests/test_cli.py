@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from potcore.cli import COMMANDS, main
 from tests.truth import awkward, highs
@@ -25,6 +26,33 @@ def test_solve_writes_a_certified_plan(problem_file, tmp_path, capsys, name, loa
     assert summary["lower_bound"] <= highs(problem) <= summary["cost"]
     assert problem.violation(load(tmp_path / name)) <= 1e-12
     assert (tmp_path / "history.csv").read_text().splitlines()[-1].startswith(f"{summary['iterations']},")
+
+
+@pytest.fixture
+def tables(tmp_path):
+    """Two depots and three shops. The shops' columns are in another order, and one of their rows is empty."""
+    (tmp_path / "a.csv").write_text("east,north,stock\n0,0,2\n10,0,2\n")
+    (tmp_path / "b.csv").write_text("north,east,stock\n0,11,1\n,,1\n2,0,1\n50,50,1\n")
+    return [str(tmp_path / "a.csv"), str(tmp_path / "b.csv")]
+
+
+def test_solve_takes_two_tables_and_numbers_their_rows(tables, tmp_path, capsys):
+    arguments = ["solve", *tables, "--weight", "stock", "--mass", "2", "--json", "-o"]
+    assert main([*arguments, str(tmp_path / "plan.csv")]) == 0
+    summary = json.loads(capsys.readouterr().out)
+    assert (summary["cost"], summary["optimal"]) == (pytest.approx(5), True)
+    assert (tmp_path / "plan.csv").read_text().splitlines()[0] == "source,target,mass"
+    np.testing.assert_allclose(np.loadtxt(tmp_path / "plan.csv", delimiter=",", skiprows=1), [[0, 2, 1], [1, 0, 1]])
+    assert main([*arguments, str(tmp_path / "plan.npz"), "--rtol", "0.01"]) == 0
+    assert json.loads(capsys.readouterr().out)["method"] == "bregman"
+    np.testing.assert_allclose(
+        sparse.load_npz(tmp_path / "plan.npz").toarray(), [[0, 0, 1, 0], [1, 0, 0, 0]], atol=0.02
+    )
+
+
+def test_solve_asks_how_much_of_two_tables_to_move(tables, capsys):
+    assert main(["solve", *tables]) == 2
+    assert "--alpha" in capsys.readouterr().err
 
 
 def test_solve_speaks_plainly(problem_file, capsys):

@@ -1,11 +1,12 @@
 """Generated problems, and their optimum from SciPy's HiGHS, which shares no code with our solvers."""
 
 import numpy as np
+import pytest
 from scipy import sparse
 from scipy.optimize import linprog
 from skimage import data
 
-from potcore import Problem
+from potcore import METHODS, Problem
 from potcore.samples.problems import gray_grids, gray_samples, mixtures, squared_distances
 
 REFERENCE_PROBLEMS = ("gray_grids", "mixtures", "palettes_alpha10", "palettes_alpha80")
@@ -28,6 +29,26 @@ def highs(problem):
     )
     assert answer.success, answer.message
     return answer.fun / unit
+
+
+def check(result, optimum):
+    """What holds of every result, recomputed from its dense plan."""
+    problem, plan = result.problem, result.plan
+    assert plan.shape == problem.shape
+    assert plan.min() >= 0
+    assert result.cost == pytest.approx(plan[plan > 0] @ problem.cost[plan > 0], abs=1e-12)
+    np.testing.assert_allclose(result.sparse_plan.toarray(), plan, rtol=1e-14)
+    assert result.violation == pytest.approx(problem.violation(plan), abs=1e-13)
+    assert result.lower_bound <= optimum + 1e-11
+    y, z, t = result.duals
+    assert min(y.min(), z.min()) >= 0
+    assert (problem.cost + y[:, None] + z + t).min() >= -1e-12 * max(abs(t), 1)
+    assert result.lower_bound == pytest.approx(-y @ problem.r - z @ problem.c - t * problem.mass, abs=1e-11)
+    if METHODS[result.method].feasible or result.status == "certified":
+        assert problem.violation(plan) <= 1e-12 * problem.total
+    if result.status == "certified":
+        assert result.cost - result.lower_bound <= result.epsilon
+        assert result.cost - optimum <= result.epsilon
 
 
 def reference(data_dir, name):

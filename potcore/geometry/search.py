@@ -42,7 +42,9 @@ class Block(NamedTuple):
 
     rows: slice
     candidates: Indices
-    values: Array
+    #: In single precision, between -2 and 2 of this unit.
+    values: np.ndarray
+    unit: float
     #: No difference of two values near a row's minimum is off by more.
     error: float
 
@@ -66,10 +68,11 @@ class PointSet:
         """
         columns, counts = [], []
         z = z - z.min()
-        for rows, candidates, values, error in self._blocks(np.vstack([y.axes, z]), np.arange(len(z)), reach, 0, 0):
+        blocks = self._blocks(np.vstack([y.axes, z]), np.arange(len(z)), reach, 0, 0)
+        for rows, candidates, values, unit, error in blocks:
             is_precise = error <= REACH_ERROR * reach
             if is_precise or not reach:
-                ceilings = values.min(axis=1, keepdims=True) + (reach + error)
+                ceilings = values.min(axis=1, keepdims=True) + min((reach + error) / unit, 8)
                 kept, count = lowest_entries(values, ceilings, most if reach else None)
             if not is_precise and (reach or len(kept) > TIES * len(values)):
                 values = cdist(self._sorted[rows], y.points[candidates], "sqeuclidean") + z[candidates]
@@ -118,14 +121,12 @@ class PointSet:
             local -= targets[:, best[k], None]
             local[:-1] *= 2 * radii[first + k]
             local[-1] = excess[k].take(left)
-            size = max(-float(local.min()), float(local.max()))
-            error = 4 * (len(local) + 2) * SINGLE_ROUNDING * size + ROUNDING * lowest[k] + 1e-35
-            if size > 1e35:  # Beyond single precision, so leave all to the exact comparison.
-                local[:], error = 0, 1e35
-            factors, height = local.astype(np.float32), max(PRODUCT_ENTRIES // len(left), 16)
+            unit = max(-float(local.min()), float(local.max()), 1e-300)
+            error = 4 * (len(local) + 2) * SINGLE_ROUNDING * unit + ROUNDING * lowest[k]
+            factors, height = (local / unit).astype(np.float32), max(PRODUCT_ENTRIES // len(left), 16)
             for start in range(starts[first + k], starts[first + k + 1], height):
                 rows = slice(start, min(start + height, starts[first + k + 1]))
-                yield Block(rows, candidates[left], lifted[rows] @ factors, error)
+                yield Block(rows, candidates[left], lifted[rows] @ factors, unit, error)
 
 
 def _compare(

@@ -97,6 +97,8 @@ class Solver(ABC):
         #: Whether a certificate ends the run.
         self.stops_on_certificate = settings.variant.stop_on_certificate
         self.gamma: float | None = None
+        #: Whether the run has been cancelled or is out of time. Only a very long step needs to ask.
+        self.should_stop: Callable[[], bool] = lambda: False
 
     @staticmethod  # noqa: B027
     def load() -> None:

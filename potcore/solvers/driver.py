@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from threading import Event
 from typing import NamedTuple
 
@@ -34,6 +35,10 @@ NEAR_ZERO = 1e-8
 class Bound(NamedTuple):
     value: float
     duals: Duals
+
+
+def _is_over(cancel: Event | None, started: float, time_limit: float | None) -> bool:
+    return bool(cancel and cancel.is_set()) or time.perf_counter() - started >= (time_limit or math.inf)
 
 
 def _higher(first: Bound, second: Bound) -> Bound:
@@ -72,6 +77,7 @@ class Run:
         snapshot_seconds = 0.0
         while True:
             resumed, before = time.perf_counter(), self.seconds
+            self.solver.should_stop = partial(_is_over, self.cancel, resumed - before, self.solver.settings.time_limit)
             while True:
                 self.solver.step()
                 self.iterations += 1

@@ -12,7 +12,7 @@ from potcore.arrays import Array
 from potcore.certificate import Duals
 from potcore.plan import Iterate, Plan
 from potcore.problem import Problem
-from potcore.solvers.base import Settings, Solver
+from potcore.solvers.base import Check, Settings, Solver
 from potcore.solvers.kernel import Kernel, PlanSum, bounded_exp
 
 
@@ -26,6 +26,8 @@ PAPER = Constants(penalty=23, kappa=9, entropy_weight=10)
 #: These have no convergence proof; the certificate stands in for it.
 TUNED = Constants(penalty=1, kappa=0.5, entropy_weight=1)
 TUNED_ALTERNATIONS = 2
+#: An average y beyond this, after so many steps, is held back by the box.
+PINNED, SETTLING_STEPS = 0.9, 300
 
 
 class State(NamedTuple):
@@ -71,6 +73,9 @@ class DualExtrapolation(Solver):
             theta = 20 * math.log(self.m * n + self.m + n) + 6  # The range of the regularizer.
             self.constants, self.proven_steps = PAPER, math.ceil(36 * theta / epsilon)
             self.alternations = math.ceil(24 * math.log((840 / epsilon**2 + 6 / epsilon) * theta + 1336 / 9))
+        self._begin()
+
+    def _begin(self) -> None:
         # Lines 1 and 2. The regularizer's gradient at its minimum is constant in x, which no softmax sees, and 0 in y.
         self.state = State(0.0, np.zeros(len(self.b)), np.zeros(len(self.b)))
         self.y = np.zeros(len(self.b))
@@ -124,6 +129,13 @@ class DualExtrapolation(Solver):
                 break
         self.y = y
         return Point(kernel.plan(u / total, v), slacks / total, Ax, y)
+
+    def review(self, check: Check) -> None:
+        """Detours around forbidden routes can raise prices beyond the penalty. Then begin again with twice as much."""
+        is_pinned = np.abs(self.state.w).max() > PINNED * self.constants.penalty * self.state.weight
+        if not self.problem.geometry.is_complete and is_pinned and self.steps >= SETTLING_STEPS:
+            self.norm *= 2
+            self._begin()
 
     def primal(self) -> Iterate:
         unit = self.total / self.share_sum

@@ -1,10 +1,6 @@
 """The exact optimum, by the POT library's network simplex on the problem extended by dummy points."""
 
-import importlib
 import math
-import sys
-import warnings
-from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -16,12 +12,11 @@ from potcore.geometry import Routes
 from potcore.geometry.groups import pair_off
 from potcore.plan import AnyMatrix, Iterate, Plan
 from potcore.problem import FEASIBILITY_TOLERANCE, Problem, extend_marginals
+from potcore.solvers import simplex
 from potcore.solvers.base import Check, Goal, Settings, Solver
 from potcore.solvers.bregman import Bregman
 from potcore.solvers.variant import TUNED
 
-_OPTIMAL = 1
-_UNLIMITED = 2**62
 #: Up to this many cells, the simplex takes under a second on all routes at once. Under a time limit, the second holds.
 QUICK_CELLS, TIMED_CELLS = 600_000, 250_000
 #: A larger problem is first solved to this relative gap by Bregman projections, in at most so many steps.
@@ -33,7 +28,7 @@ REACH = 6.0
 
 
 class Exact(Solver):
-    """One round is one run of the simplex, which cannot be interrupted. `max_iter` caps a round's pivots.
+    """One round is one run of the simplex, and `max_iter` caps its pivots.
 
     A small problem usually takes one round. A large one starts on the few routes that an entropic guide finds nearly
     tight, and each round adds those that its duals undercut. Rounds go on until the lower bound meets the cost. Each
@@ -44,25 +39,22 @@ class Exact(Solver):
 
     @staticmethod
     def load() -> None:
-        if "ot" not in sys.modules:
-            with warnings.catch_warnings(action="ignore"):  # Compiling it warns about its own docstrings.
-                importlib.import_module("ot")
+        simplex.load()
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         super().__init__(problem, settings)
         self.stops_on_certificate = False
         self.geometry, (m, n) = problem.geometry, problem.shape
         self.marginals = extend_marginals(problem.r, problem.c, problem.mass)
-        self.pivots = min(settings.max_iter or _UNLIMITED, _UNLIMITED)
         #: The best plan of any round, the newest multipliers, and the feasible duals of the best bound.
         self.best: Iterate | None = None
         self.y, self.z = np.zeros(m), np.zeros(n)
         self.duals = Duals(self.y, self.z, 0.0)
         #: The routes in play, as `row * n + column`, and how far above a bin's best route a new one may be.
         self.routes, self.reach = np.zeros(0, np.intp), math.inf
-        self.rounds, self.gap, self.has_grown = 0, math.inf, True
+        self.gap, self.has_grown = math.inf, True
         self.guide: Bregman | None = None
-        self.guide_steps = 0
+        self.guide_steps, self.was_abandoned = 0, False
         if self.geometry.cells > (TIMED_CELLS if settings.time_limit else QUICK_CELLS):
             goal = Goal(0.0, GUIDE_RTOL)
             self.guide = Bregman(problem, replace(settings, goal=goal, variant=TUNED, gamma=None, smoothing=None))
@@ -73,18 +65,18 @@ class Exact(Solver):
             self.guide_steps += 1
             self.wants_check = self.guide.wants_check or self.guide.converged or self.guide_steps >= GUIDE_STEPS
             return
-        self.guide = None
-        if self.rounds == 0 and self.geometry.is_complete and not self.routes.size:
+        if self.best is None and self.geometry.is_complete and not self.routes.size:
             self._solve_densely()
         else:
             self._solve_on_routes()
-        self.rounds += 1
         self.wants_check = True
 
     def review(self, check: Check) -> None:
         self.duals = check.duals
         if self.guide:
             self._review_guide(self.guide, check)
+            return
+        if self.was_abandoned:
             return
         has_stalled = check.gap > self.gap / 2 and (not self.has_grown or check.gap <= 1e-11 * check.cost)
         self.converged = not self.exhausted and (self._is_closed(check) or has_stalled)
@@ -111,6 +103,8 @@ class Exact(Solver):
 
     def _review_guide(self, guide: Bregman, check: Check) -> None:
         is_close = check.gap <= max(GUIDE_RTOL * check.bound, 1e-9 * self.settings.largest_cost * self.problem.mass)
+        if self.should_stop():
+            return
         if is_close or guide.converged or self.guide_steps >= GUIDE_STEPS:
             self.y, self.z, _ = check.duals
             self.reach = REACH * guide.gamma
@@ -155,7 +149,7 @@ class Exact(Solver):
         self._run_simplex(cost, largest)
 
     def _solve_on_routes(self) -> None:
-        if self.rounds or not self.routes.size:
+        if self.best or not self.routes.size:
             self._add_routes(MORE_ROUTES)
         (m, n), (y, z, t) = self.problem.shape, self.duals
         rows, columns = np.divmod(self.routes, n)
@@ -175,23 +169,15 @@ class Exact(Solver):
 
     def _run_simplex(self, cost: AnyMatrix, unit: float) -> None:
         """Solve for the extended `cost`, which is reduced by `self.duals` and divided by `unit`."""
-        import ot
-
-        r, c = self.marginals
-        # Changing the warning filters is not thread-safe, so do it only when a cap can cause a warning.
-        with warnings.catch_warnings(action="ignore") if self.pivots < _UNLIMITED else nullcontext():
-            plan, log = ot.emd(r, c, cost, numItermax=self.pivots, log=True, center_dual=False)
-        u, v = log["u"][:-1], log["v"][:-1]
-        self.y, self.z = self.duals.y + unit * (u.max() - u), self.duals.z + unit * (v.max() - v)
-        self.exhausted = log["result_code"] != _OPTIMAL
-        if self.exhausted and self.best:
+        solution = simplex.simplex(*self.marginals, cost, self.settings.max_iter, self.should_stop)
+        if solution is None:
+            self.was_abandoned = True
             return
-        entries = sparse.coo_array(plan)
-        rows, columns, masses = entries.row, entries.col, entries.data
-        # Weights that cancel but for rounding leave dust, which may lie on a very dear route.
-        masses = np.where(masses > np.minimum(1e-14, 1e-6 * np.minimum(r[rows], c[columns])), masses, 0)
-        (m, n), is_real = self.problem.shape, (rows < len(u)) & (columns < len(v)) & (masses > 0)
-        matrix = sparse.csr_array((masses[is_real], (rows[is_real], columns[is_real])), shape=(m, n))
-        p = np.bincount(rows, masses * (columns == n), m + 1)[:m]
-        q = np.bincount(columns, masses * (rows == m), n + 1)[:n]
-        self.best = Iterate(Plan.of(matrix), p, q)
+        self.exhausted = not solution.is_finished
+        if self.exhausted and (self.best or self.guide):
+            return
+        u, v = solution.u[:-1], solution.v[:-1]
+        self.y, self.z = self.duals.y + unit * (u.max() - u), self.duals.z + unit * (v.max() - v)
+        plan, (m, n) = solution.plan.tocsr(), self.problem.shape
+        p, q = plan[:m, n:].toarray().ravel(), plan[m:, :n].toarray().ravel()
+        self.best, self.guide = Iterate(Plan.of(plan[:m, :n]), p, q), None

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from potcore import limits
-from potcore.arrays import Array, Indices
+from potcore.arrays import Array
 from potcore.certificate import Duals
 from potcore.errors import InputError
+from potcore.geometry import Matrix
 from potcore.plan import Plan
 from potcore.problem import Problem
 
@@ -28,10 +29,16 @@ class Reduction:
         self.original = original
         self.mass_unit = original.total or 1.0
         r, c, geometry = original.r / self.mass_unit, original.c / self.mass_unit, original.geometry
-        self.rows, self.columns = _usable_bins(original)
+        rows, columns = _usable_bins(original)
+        # If a side has no such bin, nothing moves, and its first bin stands in.
+        self.rows, self.columns = (
+            np.flatnonzero(usable) if usable.any() else np.zeros(1, int) for usable in (rows, columns)
+        )
         self.is_whole = (len(self.rows), len(self.columns)) == original.shape
         if not self.is_whole:
             r, c, geometry = r[self.rows], c[self.columns], geometry.take(self.rows, self.columns)
+        if not (geometry.is_complete or rows.any()):
+            geometry = Matrix(np.full((1, 1), original.geometry.extent()[0]))
         self.merger = None
         if original.mass > 0 and (merged := geometry.merged(r, c, 0.0)):
             geometry, self.merger = merged
@@ -118,10 +125,10 @@ class Reduction:
         return Duals(y / self.cost_unit, z / self.cost_unit, (duals.t + self.offset) / self.cost_unit)
 
 
-def _usable_bins(problem: Problem) -> tuple[Indices, Indices]:
-    """The bins that have weight, and a route to a bin that has. If a side has none, its first bin stands in."""
+def _usable_bins(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+    """Which bins have weight, and a route to a bin that has."""
     rows, columns = problem.r > 0, problem.c > 0
     if not problem.geometry.is_complete:
         rows &= np.isfinite(problem.geometry.row_minima(np.where(columns, 0, np.inf)))
         columns &= np.isfinite(problem.geometry.column_minima(np.where(rows, 0, np.inf)))
-    return tuple(np.flatnonzero(usable) if usable.any() else np.zeros(1, int) for usable in (rows, columns))
+    return rows, columns

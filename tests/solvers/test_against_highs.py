@@ -2,11 +2,10 @@
 
 import functools
 
-import numpy as np
 import pytest
 
 from potcore import METHODS, solve
-from tests.truth import REFERENCE_PROBLEMS, awkward, generated, highs, made, reference
+from tests.truth import REFERENCE_PROBLEMS, awkward, check, generated, highs, made, reference
 
 RUNS = [
     (name, variant)
@@ -31,25 +30,6 @@ def solved(seed):
 def case(request):
     problem = made(request.param) if request.param in REFERENCE_PROBLEMS else awkward(request.param)
     return problem, highs(problem)
-
-
-def check(result, optimum):
-    """What holds of every result, recomputed from its dense plan."""
-    problem, plan = result.problem, result.plan
-    assert plan.shape == problem.shape
-    assert plan.min() >= 0
-    assert result.cost == pytest.approx(np.vdot(plan, problem.cost), abs=1e-12)
-    assert result.violation == pytest.approx(problem.violation(plan), abs=1e-13)
-    assert result.lower_bound <= optimum + 1e-11
-    y, z, t = result.duals
-    assert min(y.min(), z.min()) >= 0
-    assert (problem.cost + y[:, None] + z + t).min() >= -1e-12
-    assert result.lower_bound == pytest.approx(-y @ problem.r - z @ problem.c - t * problem.mass, abs=1e-11)
-    if METHODS[result.method].feasible or result.status == "certified":
-        assert problem.violation(plan) <= 1e-12 * problem.total
-    if result.status == "certified":
-        assert result.cost - result.lower_bound <= result.epsilon
-        assert result.cost - optimum <= result.epsilon
 
 
 def test_exact_agrees(case):
