@@ -23,6 +23,7 @@ MOST_LINKS = 150
 FARTHEST = 30  # In radii of the cloud. A stray beyond it is drawn there, or it would take the others' precision.
 SPARSE = 500, 35_000  # Points.
 NEIGHBORS = 16
+TILTED = 0.8  # The cosine to the nearest axis, below which a cloud counts as lying askew.
 LEVELS = 2**16 - 1
 
 UNMATCHED, MATCHED, EXCESS = range(3)
@@ -148,12 +149,20 @@ def _outlook(points: Array) -> dict[str, Sequence[float]]:
     spread = np.subtract(*np.quantile(points, [0.95, 0.05], axis=0))
     if not spread[2]:
         return {"eye": (0, 0, 1), "up": (0, 1, 0)}
-    for ahead, up in ((2, (0, -1, 0)), (1, (0, 0, 1))):  # A depth camera at the origin looks along z, or along y.
-        in_sight = np.abs(points).argmax(axis=1) == ahead
-        if in_sight.mean() > 0.95 and 0 < np.median(points[:, ahead]) < 5 * spread.max():
+    # A depth camera at the origin mostly looks along z. Unlike a statue's pedestal, it keeps clear of what it sees.
+    for ahead, up, clearance in ((2, (0, -1, 0), 0.15), (1, (0, 0, 1), 0.5)):
+        near, usual = np.quantile(points[:, ahead], [0.01, 0.5])
+        in_sight = np.mean(np.abs(points).argmax(axis=1) == ahead) > 0.7 and 0 < clearance * usual < near
+        edge_on = spread.min() < 0.4 * spread[ahead]
+        if in_sight and not edge_on and usual < 5 * spread.max():
             return {"eye": (0.1 * np.array(up) - np.eye(3)[ahead]).tolist(), "up": up}
     if spread[2] < 0.3 * spread[:2].min():
         return {"eye": (0.2, -1, 1), "up": (0, 0, 1)}  # Terrain or a street.
+    inner = points[np.abs(points - np.median(points, axis=0)).max(axis=1) <= spread.max()]
+    thinnest = np.linalg.eigh(np.cov(inner.T, bias=True))[1][:, 0]
+    if np.abs(thinnest).max() < TILTED:  # Its broad side, whichever way it lies.
+        up = (0, 1, 0) if abs(thinnest[1]) < abs(thinnest[2]) else (0, 0, 1)
+        return {"eye": (thinnest if thinnest[2] > 0 else -thinnest).tolist(), "up": up}
     if spread.argmin() == 2:
         return {"eye": (0, 0.1, 1), "up": (0, 1, 0)}  # An object before a scanner.
     return {"eye": (0.1, -1, 0.15) if spread.argmin() == 1 else (1, 0.25, 0.25), "up": (0, 0, 1)}

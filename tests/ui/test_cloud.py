@@ -67,6 +67,7 @@ def test_a_sparse_wall_gets_its_normal():
         ((-1, -1, 1.5), (1, 1, 3), (0, -1, 0)),  # A room before a depth camera.
         ((-40, -40, -1), (40, 40, 5), (0, 0, 1)),  # A street around a lidar.
         ((5e5, 5e6, 300), (5e5 + 90, 5e6 + 70, 310), (0, 0, 1)),  # Terrain.
+        ((-0.5, -0.3, 0), (0.5, 0.3, 1.2), (0, 0, 1)),  # A statue on the ground.
         ((-0.1, 0, -0.05), (0.06, 0.18, 0.06), (0, 1, 0)),  # A statue on a turntable.
     ],
 )

@@ -3,7 +3,7 @@ import { numbers } from "../dom.js";
 import { plus, scaled } from "./geometry.js";
 
 const EXCESS = 2; // potcore.ui.cloud.EXCESS
-const RED = [222, 30, 60];
+const MAGENTA = [240, 30, 220]; // Unlike red, rare among a scan's own colors.
 const GRAY = [150, 152, 158];
 const RAMP = [[40, 60, 150], [30, 150, 170], [110, 205, 90], [250, 225, 50]]; // Ever lighter, so it reads without hue.
 const OWN = [0, 0, 0, 0, 1];
@@ -50,12 +50,12 @@ function byMatch(clouds, view, theme) {
   const tints = clouds.map((cloud) => parse(cloud.tint));
   const pale = tints.map((tint) => mix(tint, parse(theme.background), colored ? PALE / 2 : PALE));
   const paints = clouds.map((cloud, side) => ({
-    inks: [tinted(cloud, pale[side]), colored ? OWN : tinted(cloud, tints[side]), [...RED, 0, 0]],
+    inks: [tinted(cloud, pale[side]), colored ? OWN : tinted(cloud, tints[side]), [...MAGENTA, 0, 0]],
     classes: numbers(view.matches[side]),
   }));
   const matched = colored ? [null, "own colors: matched"] : [`linear-gradient(90deg, ${tints.map(css).join(" 50%, ")} 50%)`, "matched"];
   const legend = [matched, [css(pale[0]), "source, unmatched"], [css(pale[1]), "target, unmatched"]];
-  if (paints.some(({ classes }) => classes.includes(EXCESS))) legend.push([css(RED), "excess"]);
+  if (paints.some(({ classes }) => classes.includes(EXCESS))) legend.push([css(MAGENTA), "excess"]);
   return { paints, legend };
 }
 

@@ -11,7 +11,8 @@ const PIECE = 8000; // Points.
 const REST = 400; // Milliseconds without a change before the whole is drawn.
 const START = 200; // Milliseconds from a page's first picture to the start of WebGL, which would hold that picture up.
 const COVER = 3.2; // A point's width, in distances to its nearest neighbor. This closes a surface of random points.
-const POINT_PIXELS = { solid: [1.5, 9], flat: [3, 7] };
+const POINT_PIXELS = [1.5, 9];
+const FLAT_PIXELS = [[3, 4], [5, 8]]; // In the plane the source lies on top, and a wider target shows from under it.
 // Where colors or normals show the surfaces, eye-dome lighting need only outline them.
 const LIGHTS = { alone: { strength: 0.85, slope: 0 }, outlines: { strength: 0.65, slope: 2.5 } };
 
@@ -69,10 +70,11 @@ export default class Painter {
   // Draws a `share` of the points at a `resolution`, pausing after every `piece` points. Returns the picture.
   *pieces(renderer, { layers, width, height, flat }, { share, resolution, piece = Infinity }) {
     const pixels = (length) => Math.round(length * resolution);
-    const [least, most] = flat ? POINT_PIXELS.flat : POINT_PIXELS.solid;
     renderer.begin(Math.max(pixels(width), 1), Math.max(pixels(height), 1));
     let widest = 0;
-    for (const { cloud, paint, map, magnification, area } of layers.toReversed()) {
+    for (const side of [1, 0]) {
+      const { cloud, paint, map, magnification, area } = layers[side];
+      const [least, most] = flat ? FLAT_PIXELS[side] : POINT_PIXELS;
       const count = Math.ceil(share * cloud.count);
       const size = COVER * cloud.spacing * magnification * share ** (flat ? -1 : -0.5) * resolution;
       const layer = {

@@ -103,7 +103,7 @@ export default class Cloud {
       pen.moveTo(...from);
       pen.lineTo(...to);
     });
-    Object.assign(pen, { strokeStyle: this.theme.text, lineWidth: 1, globalAlpha: 0.5 }).stroke();
+    Object.assign(pen, { strokeStyle: this.theme.text, lineWidth: 1, globalAlpha: 0.35 }).stroke();
   }
 
   drawPicks(pen) {

@@ -41,7 +41,7 @@ def _apply(preset: dict[str, Any], alpha: float | None) -> None:
 
 def preset_buttons() -> None:
     paper = "The loop alone on a 45% crop, at α = 1: ordinary OT, infeasible Sinkhorn and APDAGD."
-    excess = f"At α = {EXCESS_ALPHA} and a coarse ε, infeasible Sinkhorn moves more than asked. The excess is red."
+    excess = f"At α = {EXCESS_ALPHA} and a coarse ε, infeasible Sinkhorn moves more than asked: see the magenta."
     st.button("The paper's comparison", on_click=_apply, args=(PAPER, 1.0), help=paper)
     st.button("Too much mass", on_click=_apply, args=(EXCESS, EXCESS_ALPHA), help=excess)
 
