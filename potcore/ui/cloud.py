@@ -158,7 +158,8 @@ def _outlook(points: Array) -> dict[str, Sequence[float]]:
             return {"eye": (0.1 * np.array(up) - np.eye(3)[ahead]).tolist(), "up": up}
     if spread[2] < 0.3 * spread[:2].min():
         return {"eye": (0.2, -1, 1), "up": (0, 0, 1)}  # Terrain or a street.
-    inner = points[np.abs(points - np.median(points, axis=0)).max(axis=1) <= spread.max()]
+    radii = np.linalg.norm(points - np.median(points, axis=0), axis=1)
+    inner = points[radii <= np.quantile(radii, 0.98)]
     thinnest = np.linalg.eigh(np.cov(inner.T, bias=True))[1][:, 0]
     if np.abs(thinnest).max() < TILTED:  # Its broad side, whichever way it lies.
         up = (0, 1, 0) if abs(thinnest[1]) < abs(thinnest[2]) else (0, 0, 1)
