@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from potcore.adaptation import APPROACHES
+from potcore.adaptation import APPROACHES, Setup
 from potcore.samples.digits import CREDIT
 from potcore.ui.board import board
 from potcore.ui.layout import download, folded, formula, header, note, python_for_result, toolbar
@@ -24,7 +24,7 @@ TRAINING = (
 
 def show_moons() -> None:
     setup = moons_controls()
-    offer_alphas([0.6, setup.alpha])
+    offer_alphas(sorted({0.6, Setup.alpha, setup.alpha}))
     run = start("comparison", comparison_frames, setup)
     note(
         "Colored points are the labeled source, where each plan puts it; pale ones mostly stay behind. Small dots are "

@@ -99,6 +99,7 @@ def test_own_numbers_typed_and_uploaded(app, tmp_path):
     expect(app.board("main").get_by_role("alert")).to_contain_text("one column for each")
     app.page.get_by_role("textbox", name="Target masses").fill("50 40")
     app.page.keyboard.press("Control+Enter")
+    expect(caption(app)).to_have_text("Exact moves 45; 55 stays behind")
     app.wait("main")
     plan = np.loadtxt(io.BytesIO(app.download("Plan (CSV)")), delimiter=",", skiprows=1)
     assert np.allclose(plan, solve(Problem([30, 45, 25], [50, 40], [[1, 9], [8, 2], [5, 4]], alpha=0.5)).plan)
