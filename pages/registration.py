@@ -86,7 +86,7 @@ with st.container():
 
 st.subheader("Stage by stage")
 board("stages", ["stages matrix"], outcome and outcome.tables, widths=[3, 2], heights=[None])
-note("The gap and violation plots follow the current round's problem, whose unit of length is four point spacings.")
+note("The gap and violation plots follow each round's transport problem, and end on the one that took longest.")
 
 if len(runs) > 1:
     st.subheader("Where each algorithm ends")

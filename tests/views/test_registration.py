@@ -51,8 +51,14 @@ def test_the_python_shown_gives_the_pose_shown():
     np.testing.assert_allclose(last_view(settings)["transform"], names["result"].transform[:3], atol=1e-6)
 
 
+def test_the_plots_end_on_the_longest_solve():
+    frames, outcome = run(jobs.race_frames, CLOUDS, [replace(SMALL, alpha=0.4, epsilon=0.003)])
+    iterations = [each.iterations for each in outcome.result.rounds]
+    assert frames[-1].panels["gap"]["data"][0]["x"][-1] == max(iterations)
+
+
 def test_the_sweep_matches_more_as_alpha_grows_until_it_pulls_the_source_off(monkeypatch):
-    monkeypatch.setattr(jobs, "DRAG_ALPHAS", [0.2, 0.4, 0.6, 0.8, 1.0])
+    monkeypatch.setattr(jobs, "DRAG_ALPHAS", [0.1, 0.3, 0.5, 0.6, 0.8])
     frames, _ = run(jobs.sweep_frames, CLOUDS, jobs.sweep_settings(SMALL))
     views = {frame.alpha: frame.panels["clouds"] for frame in frames if frame.alpha}
     assert np.all(np.diff([np.mean(views[alpha]["matches"][0] != UNMATCHED) for alpha in sorted(views)]) > 0)

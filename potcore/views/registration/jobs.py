@@ -57,16 +57,23 @@ class _Runner:
     def __init__(self, clouds: Clouds, settings: Settings, cancel: threading.Event) -> None:
         self.steps = _steps(clouds, settings, live=True, cancel=cancel)
         self.state = next(self.steps)
+        self.longest = self.state  # The state whose solve has taken the most iterations.
 
     @property
     def solving(self) -> bool:
         return self.state.solve is not None and self.state.solve.status == "running"
+
+    @property
+    def plotted(self) -> Registration:
+        """The last round is warm-started and has little to show, so a run that has ended shows its longest solve."""
+        return self.state if self.state.status == "running" else self.longest
 
     def advance(self, goal: float) -> None:
         """Go on to iteration `goal` of this round, or to its end. Stop sooner if that takes a whole turn."""
         deadline = time.perf_counter() + TURN_SECONDS
         for state in self.steps:
             self.state = state
+            self.longest = max(state, self.longest, key=lambda each: each.solve.iterations if each.solve else 0)
             if state.solve and (not self.solving or state.solve.iterations >= goal or time.perf_counter() > deadline):
                 return
 
@@ -98,7 +105,9 @@ def race_frames(cancel: threading.Event, clouds: Clouds, runs: Sequence[Settings
         for runner in solving or active:
             runner.advance(goal)
         states = tuple(runner.state for runner in runners)
-        content, lead = plots.round_plots(states) | {"verdict": tables.standings(clouds, states)}, states[0]
+        lead = states[0]
+        content = plots.solve_plots([runner.plotted for runner in runners])
+        content |= {"pose": plots.pose_plot(states), "verdict": tables.standings(clouds, states)}
         if len(lead.rounds) > drawn_rounds:
             drawn_rounds = len(lead.rounds)
             content["clouds"] = pictures.state_view(clouds, lead, f"Round {drawn_rounds}: {run_name(lead.settings)}")

@@ -12,13 +12,16 @@ from potcore.views.registration.inputs import Clouds
 from potcore.views.registration.panels.outcome import run_line, run_name
 
 
-def round_plots(states: Sequence[Registration]) -> dict[str, Figure]:
-    """The panels `pose`, `gap` and `violation`. Ordinary transport solves another problem: it is in the first alone."""
+def pose_plot(states: Sequence[Registration]) -> Figure:
     rounds = {run_name(state.settings): state.rounds for state in states}
-    plots = {"pose": pose_change_figure(rounds, [run_line(state.settings) for state in states])}
+    return pose_change_figure(rounds, [run_line(state.settings) for state in states])
+
+
+def solve_plots(states: Sequence[Registration]) -> dict[str, Figure]:
+    """The panels `gap` and `violation`. Ordinary transport solves another problem, and is left out."""
     if results := [state.solve for state in states if state.solve and not state.settings.balanced]:
-        return plots | convergence_plots(results, None)
-    return plots | {"gap": text("No transport problem to plot.", title="Gap and violation"), "violation": text("")}
+        return convergence_plots(results, None)
+    return {"gap": text("No transport problem to plot.", title="Gap and violation"), "violation": text("")}
 
 
 def measures(clouds: Clouds, state: Registration) -> dict[str, float]:
