@@ -171,6 +171,4 @@ def test_one_click_fits_a_scale_or_takes_another_pose(app):
     assert np.linalg.det(saved_transform(app)) ** (1 / 3) == pytest.approx(1 / 0.85, rel=0.01)
     app.page.get_by_role("button", name="Go on from pose 2").click()
     app.page.wait_for_url("**candidate=**")
-    app.page.wait_for_function(
-        "document.querySelector('[data-board=main]').board.player.feed.frames[2]?.panels.clouds.title.includes('pose 2')"
-    )
+    expect(app.panel("main", "clouds")).to_contain_text("Search: pose 2")

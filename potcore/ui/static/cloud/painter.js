@@ -45,7 +45,7 @@ export default class Painter {
 
   // A layer is a cloud, its paint, the area it may cover, and its map into a picture of `width` by `height`.
   paint(layers, { width, height, flat }) {
-    clearTimeout(this.timer);
+    this.stop();
     if (this.renderer.lost) this.open();
     const job = { layers, width, height, flat };
     if (this.smooth) {
@@ -94,9 +94,14 @@ export default class Painter {
     return renderer.picture({ ...light, radius: Math.max(1, Math.round(0.4 * widest)), focal: FOCAL_LENGTH * pixels(height) });
   }
 
+  // Gives up the picture that is being filled in.
+  stop() {
+    clearTimeout(this.timer);
+  }
+
   destroy() {
     clearTimeout(this.starting);
-    clearTimeout(this.timer);
+    this.stop();
     this.renderer.destroy();
   }
 }

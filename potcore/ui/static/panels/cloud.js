@@ -67,7 +67,7 @@ export default class Cloud {
     const { top, bottom } = this.surface.getBoundingClientRect();
     const [width, height] = [this.surface.clientWidth, this.surface.clientHeight];
     this.waiting = !stage || width < 2 || !height || top > innerHeight || bottom < 0;
-    if (this.waiting) return;
+    if (this.waiting) return this.painter?.stop();
     this.size = { width, height };
     this.painter ??= new Painter((pen, whole) => this.present(pen, whole), () => this.redraw());
     const smooth = this.painter.smooth && !matchMedia("(prefers-reduced-motion: reduce)").matches;
