@@ -53,7 +53,8 @@ function byMatch(clouds, view, theme) {
     inks: [tinted(cloud, pale[side]), colored ? OWN : tinted(cloud, tints[side]), [...MAGENTA, 0, 0]],
     classes: numbers(view.matches[side]),
   }));
-  const matched = colored ? [null, "own colors: matched"] : [`linear-gradient(90deg, ${tints.map(css).join(" 50%, ")} 50%)`, "matched"];
+  const halves = `linear-gradient(90deg, ${css(tints[0])} 50%, ${css(tints[1])} 50%)`;
+  const matched = colored ? [null, "own colors: matched"] : [halves, "matched"];
   const legend = [matched, [css(pale[0]), "source, unmatched"], [css(pale[1]), "target, unmatched"]];
   if (paints.some(({ classes }) => classes.includes(EXCESS))) legend.push([css(MAGENTA), "excess"]);
   return { paints, legend };

@@ -91,7 +91,8 @@ export default class Painter {
       }
     }
     const light = layers.every(({ cloud }) => cloud.colors || cloud.normals) ? LIGHTS.outlines : LIGHTS.alone;
-    return renderer.picture({ ...light, radius: Math.max(1, Math.round(0.4 * widest)), focal: FOCAL_LENGTH * pixels(height) });
+    const radius = Math.max(1, Math.round(0.4 * widest));
+    return renderer.picture({ ...light, radius, focal: FOCAL_LENGTH * pixels(height) });
   }
 
   // Gives up the picture that is being filled in.

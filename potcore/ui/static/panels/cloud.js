@@ -24,7 +24,8 @@ export default class Cloud {
     this.root = element("div", { className: "pot-cloud", cloud: this }, this.surface, this.tools.bar, this.tools.foot);
     this.tools.bar.hidden = true;
     parent.append(this.root);
-    this.observers = [ResizeObserver, IntersectionObserver].map((Observer) => new Observer(() => this.outdated && this.redraw()));
+    const catchUp = () => this.outdated && this.redraw();
+    this.observers = [new ResizeObserver(catchUp), new IntersectionObserver(catchUp)];
     this.observers.forEach((observer) => observer.observe(this.surface));
   }
 
@@ -78,7 +79,8 @@ export default class Cloud {
     const { paints, legend } = COLORINGS[picking ? "file" : look.color].color(stage.clouds, content, this.theme);
     const layers = stage.layers.map((layer, side) => ({ ...layer, paint: { ...paints[side], lamp: layer.lamp } }));
     this.painter.paint(layers, { width, height, flat: stage.flat });
-    const remarks = [picking && this.pairs.advice, stage.far && FAR_APART, this.painter.lacksWebGL && content.tools && NO_WEBGL];
+    const plain = this.painter.lacksWebGL && content.tools;
+    const remarks = [picking && this.pairs.advice, stage.far && FAR_APART, plain && NO_WEBGL];
     this.tools.show(this, legend, remarks.filter(Boolean).join(" "));
     this.root.classList.toggle("pot-picking", picking);
   }
