@@ -44,7 +44,7 @@ def full_pair(case: str, folder: Path | None) -> Pair:
             first, second = photos.coffee(), photos.chelsea()
         return first.reshape(-1, 3) / 255, second.reshape(-1, 3) / 255
     if not folder:
-        points = shape_points("Motorcycle" if "lidar" in case else "Rabbit")
+        points = shape_points("motorcycle" if "lidar" in case else "rabbit")
         low, high = np.quantile(points[:, 0], [0.1, 0.9])
         turn = Rotation.from_euler("y", 0 if "aligned" in case else 35, degrees=True)
         return turn.apply(points[::2][points[::2, 0] > low]), points[1::2][points[1::2, 0] < high]

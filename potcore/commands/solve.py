@@ -46,12 +46,14 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> dict[str, Any]:
-    if args.output and args.output.suffix.lower() not in (".npy", ".csv", ".npz"):
+    suffix = args.output.suffix.lower() if args.output else ""
+    if args.output and suffix not in (".npy", ".csv", ".npz"):
         raise InputError(
             f"{args.output}: a plan is written as .npy or .csv, or as a sparse .npz; change the extension."
         )
     check_outputs([path for path in (args.problem, args.target) if path], [args.output, args.history])
-    options, sets, notes = solver_options(args), None, []
+    options, sets = solver_options(args), None
+    notes: list[str] = []
     if args.target:
         sets, problem, notes = _read_point_sets(args)
         options = _point_defaults(problem, options) | options
@@ -59,13 +61,13 @@ def run(args: Namespace) -> dict[str, Any]:
         raise InputError("--columns and --weight choose from tables of points; give a source and a target file.")
     else:
         problem = read_problem(args.problem, alpha=args.alpha, mass=args.mass)
-    if args.output and args.output.suffix.lower() == ".npy":
+    if suffix == ".npy":
         limits.check_cells(problem.shape, "The dense plan", "write a .csv or .npz file")
     for result in iterate(problem, gamma=args.gamma, dummy_cost=args.dummy_cost, **options):
         share = f" ({result.relative_gap:.2%})" if result.relative_gap < 10 else ""
         progress(f"iteration {result.iterations:,}: certified gap {result.cost - result.lower_bound:.2e}{share}")
     if args.output:
-        write_output(args.output, _encode_plan(result, args.output.suffix.lower(), sets))
+        write_output(args.output, _encode_plan(result, suffix, sets))
     if args.history:
         write_output(args.history, encode_table(Record._fields, result.history))
     summary = {name: getattr(result, name) for name in (*FIELDS, "seconds")}
@@ -101,22 +103,21 @@ def _point_defaults(problem: Problem, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _encode_plan(result: Result, suffix: str, sets: tuple[Points, Points] | None) -> bytes:
-    """Between points, rows that the reader dropped keep their numbers, and move nothing."""
-    plan = result.sparse_plan if sets or suffix == ".npz" else result.plan
-    if sets:
-        entries, (rows, columns) = plan.tocoo(), (np.asarray(points.rows) for points in sets)
-        plan = sparse.csr_array(
-            (entries.data, (rows[entries.row], columns[entries.col])), (rows[-1] + 1, columns[-1] + 1)
-        )
     buffer = io.BytesIO()
     if suffix == ".npz":
-        sparse.save_npz(buffer, plan)
+        sparse.save_npz(buffer, _by_file_rows(result, sets) if sets else result.sparse_plan)
     elif suffix == ".npy":
-        np.save(buffer, plan.toarray() if sets else plan)
+        np.save(buffer, _by_file_rows(result, sets).toarray() if sets else result.plan)
     elif sets:
-        entries = plan.tocoo()
+        entries = _by_file_rows(result, sets).tocoo()
         triples = zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True)
         return encode_table(("source", "target", "mass"), triples)
     else:
-        np.savetxt(buffer, plan, fmt="%.17g", delimiter=",")
+        np.savetxt(buffer, result.plan, fmt="%.17g", delimiter=",")
     return buffer.getvalue()
+
+
+def _by_file_rows(result: Result, sets: tuple[Points, Points]) -> sparse.csr_array:
+    """The plan with the files' own row numbers, which count the rows that the reader dropped."""
+    entries, (rows, columns) = result.sparse_plan.tocoo(), (np.asarray(points.rows) for points in sets)
+    return sparse.csr_array((entries.data, (rows[entries.row], columns[entries.col])), (rows[-1] + 1, columns[-1] + 1))

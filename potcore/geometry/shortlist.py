@@ -1,6 +1,9 @@
 """The pairs of points that can matter to a kernel, kept from one kernel to the next."""
 
+from typing import NamedTuple
+
 import numpy as np
+from scipy import sparse
 
 from potcore.arrays import Array
 from potcore.geometry.base import Bordered, Geometry, Gibbs, KernelSource, rows_of
@@ -15,6 +18,15 @@ LENIENT_USES, STALE_SHARE = 10, 0.002
 ROW_PAIRS, ALL_PAIRS = 128, 8_000_000
 
 
+class Found(NamedTuple):
+    """What one search at `z` found: each pair's excess over its row's minimum, up to `reach`."""
+
+    pairs: sparse.csr_array
+    minima: Array
+    z: Array
+    reach: float
+
+
 class Shortlist:
     """A search costs as much as dozens of steps, so it reaches deeper than a kernel needs, and serves several.
 
@@ -23,7 +35,8 @@ class Shortlist:
 
     def __init__(self, geometry: Geometry) -> None:
         self.geometry = geometry
-        self._reach, self._uses = 0.0, 0
+        self._found: Found | None = None
+        self._uses = 0
 
     def bordered(self, corner: float) -> KernelSource:
         return Bordered(self, corner)
@@ -31,34 +44,31 @@ class Shortlist:
     def kernel(self, z: Array, gamma: float, *, truncate: bool) -> Gibbs:
         if not truncate:
             return self.geometry.kernel(z, gamma, truncate=False)
-        if self._reach:
-            change = z - self._z
-            excess = self._pairs.data + change.take(self._pairs.indices)
-            rises = np.minimum.reduceat(excess, self._pairs.indptr[:-1])
-            if self._still_serves(rises, change, gamma):
+        m, reach = self.geometry.shape[0], SEARCH_DEPTH * gamma
+        if self._found:
+            pairs, change = self._found.pairs, z - self._found.z
+            excess = pairs.data + change.take(pairs.indices)
+            rises = np.minimum.reduceat(excess, pairs.indptr[:-1])
+            if self._still_serves(rises, change, self._found.reach - TRUE_DEPTH * gamma):
                 self._uses += 1
-                excess -= np.repeat(rises, np.diff(self._pairs.indptr))
-                return self._gibbs(excess, self._minima + rises, z, gamma)
-        m = self.geometry.shape[0]
-        is_short = self._reach and self._pairs.nnz <= SHORT_ROWS * m
-        self._reach, self._z = max(SEARCH_DEPTH * gamma, self._reach if is_short else 0.0), z
-        self._uses = 0
-        self._pairs, self._minima = self.geometry.near(z, self._reach, max(ROW_PAIRS, ALL_PAIRS // m))
-        return self._gibbs(self._pairs.data, self._minima, z, gamma)
+                excess -= np.repeat(rises, np.diff(pairs.indptr))
+                return Gibbs(_exponential(pairs, excess, gamma), self._found.minima + rises, z, KERNEL_DEPTH)
+            if pairs.nnz <= SHORT_ROWS * m:
+                reach = max(reach, self._found.reach)
+        pairs, minima = self.geometry.near(z, reach, max(ROW_PAIRS, ALL_PAIRS // m))
+        self._found, self._uses = Found(pairs, minima, z, reach), 0
+        return Gibbs(_exponential(pairs, pairs.data, gamma), minima, z, KERNEL_DEPTH)
 
-    def _still_serves(self, rises: Array, change: Array, gamma: float) -> bool:
+    def _still_serves(self, rises: Array, change: Array, leeway: float) -> bool:
         """A pair that is not listed comes within reach when its row's best pair rises, or its column's z falls."""
-        leeway = self._reach - TRUE_DEPTH * gamma
         if rises.max() - change.min() <= leeway:
             return True
         usual = np.median(change)
         stale = max((rises - usual > leeway).mean(), (usual - change > leeway).mean())
         return self._uses < LENIENT_USES and stale <= STALE_SHARE
 
-    def _gibbs(self, excess: Array, minima: Array, z: Array, gamma: float) -> Gibbs:
-        kept = np.flatnonzero(excess <= KERNEL_DEPTH * gamma)
-        counts = np.diff(kept.searchsorted(self._pairs.indptr))
-        values = np.exp(excess.take(kept) * (-1 / gamma))
-        return Gibbs(
-            rows_of(values, self._pairs.indices.take(kept), counts, self.geometry.shape), minima, z, KERNEL_DEPTH
-        )
+
+def _exponential(pairs: sparse.csr_array, excess: Array, gamma: float) -> sparse.csr_array:
+    kept = np.flatnonzero(excess <= KERNEL_DEPTH * gamma)
+    counts = np.diff(kept.searchsorted(pairs.indptr))
+    return rows_of(np.exp(excess.take(kept) * (-1 / gamma)), pairs.indices.take(kept), counts, pairs.shape)

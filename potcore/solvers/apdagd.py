@@ -54,10 +54,10 @@ class APDAGD(EntropicSolver):
             eta = lam + move  # Line 7: this is tau zeta + (1 - tau) eta.
             # The test of line 2: phi(eta) - phi(lam) - gradient . move <= M / 2 |move|^2, less the terms that cancel.
             total_at_eta = phi.primal(eta).total
-            accepted = total_at_eta - x.total + Ax @ move <= -(gradient @ move) / 2 + 1e-15 * x.total
+            accepted = bool(total_at_eta - x.total + Ax @ move <= -(gradient @ move) / 2 + 1e-15 * x.total)
             if self.observe:
                 points = {"lam": phi.prices(lam), "zeta": phi.prices(zeta), "eta": phi.prices(eta)}
-                self.observe("trial", **points, M=M / self.gamma, tau=tau, accepted=bool(accepted))
+                self.observe("trial", **points, M=M / self.gamma, tau=tau, accepted=accepted)
         self.zeta, self.eta, self.beta, self.M = zeta, eta, self.beta + alpha, M
         self.x_hat.add(x, gradient, alpha)  # Line 9.
         return self.x_hat.is_within(self.tolerance, eta @ phi.b + total_at_eta)  # The test of line 1.

@@ -82,6 +82,8 @@ class Solver(ABC):
     default_max_iter = 200_000
     #: Whether the accuracy asked for sets the method's constants.
     uses_epsilon = True
+    #: Whether a check costs as much as many steps, as it does when they see only the near pairs of two point sets.
+    checks_are_dear = False
     #: Called as `observe(line, **values)` at the lines of a step that `potcore.solvers.stepper` lists.
     observe: Callable[..., None] | None = None
 

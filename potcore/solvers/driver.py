@@ -19,12 +19,14 @@ from potcore.solvers.result import Record, Result, Status
 
 #: The certificate is checked when the solver asks, and on a geometric schedule that starts at the first iteration...
 CHECK_GROWTH, CHECK_SPACING = 1.25, 40
-#: ...or, between points, where a check costs as much as many steps, at this one.
-POINTS_CHECK_SPACING = 500
+#: ...or, where a check costs as much as many steps, at this one.
+DEAR_CHECK_SPACING = 500
 #: Snapshots for live plots come at geometrically spaced iterations, or after this many seconds without one...
 SNAPSHOT_GROWTH, SNAPSHOT_SECONDS = 1.08, 0.25
 #: ...while they have taken no more than this share of the solver's time, plus a fixed allowance in seconds.
 SNAPSHOT_SHARE, SNAPSHOT_ALLOWANCE = 0.08, 0.06
+#: Where checks are few, up to this many bins in all get a snapshot whenever the iterations have doubled.
+DOUBLING_BINS = 25_000
 #: A longer history loses every other record of its later part.
 HISTORY_LENGTH = 400
 #: No relative accuracy can be proven of an optimum of zero. A run whose bound is nearer to zero than to its cost ends
@@ -71,10 +73,10 @@ class Run:
 
     def results(self, *, watched: bool) -> Iterator[Result]:
         """Snapshots if `watched`, and last the final result."""
-        checks_are_dear = self.problem.geometry.is_implicit
-        spacing = POINTS_CHECK_SPACING if checks_are_dear else CHECK_SPACING
+        checks_are_dear = self.solver.checks_are_dear
+        spacing = DEAR_CHECK_SPACING if checks_are_dear else CHECK_SPACING
         next_check, next_snapshot = float(spacing if checks_are_dear else 1), 1.0
-        snapshot_seconds = 0.0
+        snapshot_seconds, overdue = 0.0, math.inf
         while True:
             resumed, before = time.perf_counter(), self.seconds
             self.solver.should_stop = partial(_is_over, self.cancel, resumed - before, self.solver.settings.time_limit)
@@ -83,11 +85,9 @@ class Run:
                 self.iterations += 1
                 self.seconds = before + time.perf_counter() - resumed
                 check = self._stop_reason() is not None or self.solver.wants_check or self.iterations >= next_check
-                if check or (
-                    watched
-                    and (self.iterations >= next_snapshot or self.seconds - before >= SNAPSHOT_SECONDS)
-                    and snapshot_seconds <= SNAPSHOT_ALLOWANCE + SNAPSHOT_SHARE * self.seconds
-                ):
+                is_due = self.iterations >= next_snapshot or self.seconds - before >= SNAPSHOT_SECONDS
+                can_afford = snapshot_seconds <= SNAPSHOT_ALLOWANCE + SNAPSHOT_SHARE * self.seconds
+                if check or (watched and ((is_due and can_afford) or self.iterations >= overdue)):
                     break
             measuring = time.perf_counter()
             result = self._measure(check)
@@ -99,6 +99,8 @@ class Run:
             else:
                 snapshot_seconds += time.perf_counter() - measuring
             next_snapshot = self.iterations * SNAPSHOT_GROWTH
+            if checks_are_dear and sum(self.problem.shape) <= DOUBLING_BINS:
+                overdue = 2 * self.iterations
             if watched:
                 yield result
             del result  # It holds the kernel, which the solver may be about to replace.
@@ -148,7 +150,7 @@ class Run:
             if self.rtol and self.bound.value <= 0:  # Tell an optimum of zero from a poor start.
                 self.bound = self._better(self.zero, self.zero.duals.y)
             self.shown_bound = _higher(self.bound, self.shown_bound)
-        elif problem.geometry.is_implicit:
+        elif solver.checks_are_dear:
             self.shown_bound = self._better(self.shown_bound, solver.row_duals())
         iterate = solver.primal()
         plan = solver.round(iterate)

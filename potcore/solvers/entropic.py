@@ -57,6 +57,7 @@ class EntropicSolver(Solver):
             gamma = min(first, settings.start_gamma or first)
         else:  # Line 1 of the paper's "Approximating POT by APDAGD".
             gamma = settings.gamma or paper_gamma(problem, settings.accuracy * settings.largest_cost)
+        self.checks_are_dear = problem.geometry.is_implicit and self.truncates
         self._has_levels = self.variant.anneal and problem.geometry.is_implicit
         #: The duals that the next level starts from, until two stages on the whole problem give a line to follow.
         self._tight, self._is_predicted = start, False

@@ -58,6 +58,7 @@ class Exact(Solver):
         if self.geometry.cells > (TIMED_CELLS if settings.time_limit else QUICK_CELLS):
             goal = Goal(0.0, GUIDE_RTOL)
             self.guide = Bregman(problem, replace(settings, goal=goal, variant=TUNED, gamma=None, smoothing=None))
+            self.checks_are_dear = self.guide.checks_are_dear
 
     def step(self) -> None:
         if self.guide and not self.routes.size:

@@ -17,6 +17,10 @@ from potcore.solvers.kernel import TINY, Kernel
 class Sinkhorn(EntropicSolver):
     """The extended plan is `diag(u) K diag(v)`. With a momentum of 0, `over_relax` returns its second argument."""
 
+    u: Array
+    v: Array
+    Kv: Array
+
     def default_dummy_cost(self) -> float:
         """The paper's sufficient A, the largest cost over epsilon."""
         return self.settings.largest_cost * max(1 / self.settings.accuracy, 1.1)
