@@ -23,7 +23,7 @@ def row(pair: Pair) -> np.ndarray:
     for share, alphas in ALPHAS.items():
         colors = ColorPair(*palettes, rendering="guided", share=share)
         pictures += [colors.render(solve(colors.problem(alpha)).plan, pair.source) for alpha in alphas]
-    return np.hstack([ImageOps.pad(Image.fromarray(pixels), TILE) for pixels in pictures])
+    return np.hstack([np.asarray(ImageOps.pad(Image.fromarray(pixels), TILE)) for pixels in pictures])
 
 
 def main() -> None:

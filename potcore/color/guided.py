@@ -101,7 +101,7 @@ class Guide:
         return gains * np.minimum(1, _MOST_GAIN * (1 + before / _CONTRAST) / stretch)
 
 
-def _planes(pixels: Pixels) -> Array:
+def _planes(pixels: Pixels) -> Pixels:
     return np.ascontiguousarray(np.moveaxis(pixels, 2, 0), np.float32) * _LEVEL
 
 

@@ -53,7 +53,7 @@ def _between(lines: Array, places: Array) -> Array:
     return hats.astype(np.float32) @ lines[first : last + 1]
 
 
-def _restore_lightness(colors: Array, originals: Array, white: int) -> None:
+def _restore_lightness(colors: Pixels, originals: Pixels, white: int) -> None:
     """As `with_lightness_of`, in place, which is left only the few colors that fall outside sRGB."""
     colors += ((originals - colors) @ LUMA.astype(np.float32))[..., None]
     outside = ((colors < 0) | (colors > white)).any(axis=-1)

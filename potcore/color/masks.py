@@ -67,7 +67,7 @@ def resized(mask: Mask, shape: tuple[int, ...]) -> Mask:
     """`mask` for an image of this shape."""
     if mask.shape == shape[:2]:
         return mask
-    return np.asarray(Image.fromarray(mask).resize(shape[1::-1], Image.Resampling.BILINEAR))
+    return np.asarray(Image.fromarray(mask).resize((shape[1], shape[0]), Image.Resampling.BILINEAR))
 
 
 def weights_at(picture: Picture, mask: Mask | None, where: Any) -> Array:
@@ -87,7 +87,7 @@ def draw_pixels(
 
     def survey(rows: slice) -> tuple[slice, float, int, float]:
         weights = weights_at(picture, mask, rows)
-        return rows, weights.sum(), np.count_nonzero(weights), weights.max()
+        return rows, weights.sum(), int(np.count_nonzero(weights)), weights.max()
 
     # The weights are laid end to end, a block of rows at a time, and the pixels under random marks are taken.
     blocks, totals, counts, peaks = zip(*map_rows(survey, (height, width)), strict=True)

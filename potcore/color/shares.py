@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from potcore.arrays import Array, finite_array, fraction
-from potcore.curve import MassCurve
-from potcore.curve import knee as knee
+from potcore.curve import MassCurve, knee
 from potcore.errors import InputError
 from potcore.problem import Problem
 from potcore.solvers import solve

@@ -85,8 +85,8 @@ def _recolor_one(args: Namespace, options: dict[str, Any]) -> dict[str, Any]:
     check_outputs([args.source, args.target, *_mask_files(args)], [args.output, *extras.values()])
     source, target = read_image(args.source), read_image(args.target)
     progress(f"recoloring {args.source.name}")
-    masks = {"source_mask": _mask(args.source_mask, source), "target_mask": _mask(args.target_mask, target)}
-    transfer = transfer_colors(source, target, **masks, **options)
+    source_mask, target_mask = _mask(args.source_mask, source), _mask(args.target_mask, target)
+    transfer = transfer_colors(source, target, source_mask=source_mask, target_mask=target_mask, **options)
     summary = _save(transfer, source, args.output)
     if args.cube:
         write_output(args.cube, transfer.table.cube())

@@ -18,7 +18,7 @@ from potcore.ui.race import Race
 from potcore.ui.uploads import Input
 from potcore.views.color import panels
 from potcore.views.color.inputs import Scene, Side
-from potcore.views.color.panels import FINAL, PASSING, SMALL, STRIP
+from potcore.views.color.panels import FINAL, PASSING, STRIP
 
 _PICTURE_STRIDE = 4  # A picture costs more than many iterations, so their number grows this much between two.
 _STRIP_STRIDE = 5  # steps of the curve
@@ -54,7 +54,9 @@ class Outcome:
 
 
 def mask_image(side: Side) -> bytes:
-    return encode_image(np.dstack([side.full_mask()] * 3), None, "png")
+    mask = side.full_mask()
+    assert mask is not None
+    return encode_image(np.dstack([mask] * 3), None, "png")
 
 
 def race_frames(
@@ -103,7 +105,7 @@ def alpha_frames(cancel: threading.Event, scene: Scene) -> Frames:
         alpha, plan = float(curve.alphas[step]), curve.results[step].plan
         pixels = panels.recolored(scene, plan, PASSING)
         picture = panels.result_panel(scene, pixels, PASSING, f"Exact at α = {alpha:.2f}, computed ahead", wipe=False)
-        yield Frame({"picture": picture, **panels.parts(scene, plan, SMALL)}, alpha=alpha)
+        yield Frame({"picture": picture, **panels.parts(scene, plan)}, alpha=alpha)
         if step in strip:
             thumbnails.append(data_url(pixels, scene.source.preview(PASSING).opacity, longest=STRIP))
         if step == strip[-1]:

@@ -8,7 +8,7 @@ import json
 from typing import Any
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFilter
+from PIL import Image, ImageChops, ImageDraw, ImageFilter
 
 from potcore.color.masks import Mask
 from potcore.errors import InputError
@@ -50,4 +50,4 @@ def painted_mask(encoded: bytes, shape: tuple[int, ...]) -> Mask:
         for point in points:
             pen.circle(point, radius, ink)
     blurred = canvas.filter(ImageFilter.GaussianBlur(_FEATHER * max(width, height)))
-    return np.minimum(canvas, blurred.point(lambda level: max(2 * level - 255, 0)))
+    return np.asarray(ImageChops.darker(canvas, blurred.point(lambda level: max(2 * level - 255, 0))))
