@@ -24,8 +24,8 @@ GRAY_DATA = (
     "Random pairs from scikit-image's subset of Labeled Faces in the Wild (Huang et al.), half faces and half "
     "backgrounds, stand in for CIFAR-10. As in the paper, they are gray and 10 × 10, and α is 0.8. "
     "For most pairs that much mass can stay in place, at no cost. So a pair is kept only if at least "
-    f"{LEAST_DISPLACED:.0%} of the mass to be moved has to leave its pixel, which makes the optimum positive. The rule "
-    "looks at no solver."
+    f"{LEAST_DISPLACED:.0%} of the mass to be moved has to leave its pixel, which makes the optimum positive, though "
+    "mostly below 0.01. The rule looks at no solver."
 )
 
 
