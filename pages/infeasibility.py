@@ -5,16 +5,16 @@ import streamlit as st
 from potcore.infeasibility import Setup
 from potcore.ui.alpha import alpha_control
 from potcore.ui.board import board
-from potcore.ui.controls import seed_control
 from potcore.ui.layout import folded, formula, header, python_for_result, toolbar
 from potcore.ui.lesson import offered_choice, part_buttons, part_control
-from potcore.ui.recording import offer
+from potcore.ui.recording import is_recording
 from potcore.ui.runs import start
 from potcore.views.infeasibility import jobs
 from potcore.views.infeasibility.controls import (
     SETTINGS,
     case_control,
     corner_control,
+    offered_seed_control,
     open_on_case,
     own_data_control,
     set_from_click,
@@ -57,15 +57,15 @@ with toolbar():
     ):
         setup = setup_control(alpha, always_smooths=aligning)
         if aligning:
-            seed = seed_control()
-            offer("Seed", {str(seed): {"seed": str(seed) if seed else None} for seed in range(3)}, str(seed))
+            seed = offered_seed_control()
         else:
-            case_control(setup, offered=part > 2)
+            case_control(setup, offered=2 < part < 7 and problem == "Bakeries")
 
 with st.container():
     if part < 6:
         tiles = score(jobs.leak_of(problem, setup), "kg" if problem == "Bakeries" else "")
-        board("score", ["score"], {"score": tiles}, heights=[None])
+        dragged = [start("score", jobs.score_frames, setup)] if part <= 2 and is_recording() else []
+        board("score", ["score"], {"score": tiles}, heights=[None], follow=dragged)
 words = st.container(key="lesson-words")
 
 if part == 1:

@@ -10,7 +10,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize
-from scipy.special import logsumexp
 
 from potcore.arrays import Array
 from potcore.problem import Problem
@@ -19,7 +18,8 @@ from potcore.solvers import solve
 #: How far below the top each contour is, per unit of total mass. Squares make them evenly spaced on a round top.
 DEPTHS = 0.0005 * np.arange(1, 34) ** 2
 
-_RAYS, _FARTHEST, _BISECTIONS = 240, 8.0, 24
+#: Contours are interpolated between these distances from the top, along this many rays.
+_RADII, _RAYS = 8 * np.linspace(0, 1, 80) ** 2, 240
 
 
 def project(prices: Array) -> Array:
@@ -51,7 +51,7 @@ class Hill:
 
         def level(prices: Array, total: float) -> Array:
             """What to add to all of `prices`, for the masses that they stand for to sum to `total`."""
-            return self.gamma * (logsumexp(-prices / self.gamma - 1, axis=-1, keepdims=True) - np.log(total))
+            return self.gamma * (np.logaddexp.reduce(-prices / self.gamma - 1, axis=-1, keepdims=True) - np.log(total))
 
         y, z = points[..., :1] * [1, 0], points[..., 1:] * [1, 0]
         y = y + level(y, problem.r.sum() - problem.mass)
@@ -67,7 +67,7 @@ class Hill:
     @cached_property
     def best(self) -> Array:
         """The prices that prove the optimum: the top of the hill with no smoothing."""
-        return np.hstack(solve(self.problem).duals)
+        return np.hstack(solve(self.problem, "sinkhorn", epsilon=1e-4).duals)  # The exact solver is slow to load.
 
     def depth(self, prices: Array) -> Array:
         """How far below the top."""
@@ -77,9 +77,7 @@ class Hill:
         """A closed line of points for each of DEPTHS. The hill is concave, so a ray from its top meets each once."""
         angles = np.linspace(0, 2 * np.pi, _RAYS, endpoint=False)
         center, rays = project(self.top), np.column_stack([np.cos(angles), np.sin(angles)])
-        reach, step = np.zeros((len(DEPTHS), _RAYS, 1)), _FARTHEST
-        for _ in range(_BISECTIONS):
-            step /= 2
-            inside = self.depth(self.lift(center + (reach + step) * rays)) < DEPTHS[:, None]
-            reach[inside] += step
-        return center + reach * rays
+        depths = self.depth(self.lift(center + _RADII[:, None] * rays[:, None]))
+        roots = np.sqrt(np.maximum(depths, 0))  # Near the top, these are proportional to the distance.
+        reach = np.array([np.interp(np.sqrt(DEPTHS), along, _RADII) for along in roots])
+        return center + reach.T[..., None] * rays

@@ -72,7 +72,8 @@ class _Report(NamedTuple):
     values: dict[str, Any]
 
     def prices(self, name: str = "prices") -> Array:
-        return np.hstack(self.values[name])
+        y, z, t = self.values[name]
+        return np.concatenate([y, z, [t]])
 
 
 def follow(hill: Hill, method: str, start: Sequence[float], iterations: int = ITERATIONS) -> Path:

@@ -85,6 +85,7 @@ def tunings_figure(rungs: Sequence[Rung], title: str) -> Figure:
         "text": labels,
         "textposition": "outside",
         "cliponaxis": False,
+        "constraintext": "none",
         "marker": {
             "color": [algorithm_line(rung.method)["color"] for rung in rungs],
             "opacity": [1 if rung.measured else PALE for rung in rungs],
@@ -105,7 +106,7 @@ def _rung_words(rung: Rung, above: Rung | None) -> tuple[str, str]:
     count = f"{rung.iterations:,}"
     if above is None or above.method != rung.method:
         name = f"<b>{METHODS[rung.method].label}</b> {rung.words} "
-        return name, count if rung.measured else f"{count}<br>by its formula"
+        return name, count if rung.measured else f"{count}, by its formula"
     gain = above.iterations / rung.iterations
     factor = float(f"{max(gain, 1 / gain):.2g}")
     return f"{rung.words} ", f"{count} ({factor:,g} × {'fewer' if gain >= 1 else 'more'})"

@@ -10,8 +10,8 @@ from potcore.plots.style import GRAY, TARGET, Figure
 
 EXTRA = "#e5484d"
 
-_LARGEST_MARKER = 22  # pixels across
-_LEGEND = {"orientation": "h", "y": 1, "yanchor": "bottom"}
+_LARGEST_MARKER = 18  # pixels across
+_NOTHING = 1e-6  # An extra of this share of the mass is the solver's noise, and stays gray.
 
 
 def extra_by_bin(names: np.ndarray, old: Array, sealed: Array) -> Figure:
@@ -27,23 +27,21 @@ def extra_by_color(colors: Array, old: Array, sealed: Array) -> Figure:
 
 
 def extra_by_place(points: Array, old: Array, sealed: Array) -> Figure:
-    """A disk's area is the mass that arrives, so the extra is a ring. The first two coordinates are drawn."""
-    x, y = points[:, 0], points[:, 1] if points.shape[1] > 1 else np.zeros(len(points))
-    most = max(old.max(), sealed.max()) or 1.0
-
-    def disks(name: str, size: Any, color: str) -> dict[str, Any]:
-        marker = {"size": size, "color": color, "opacity": 1, "line": {"width": 0}}
-        return {"name": name, "x": x, "y": y, "mode": "markers", "marker": marker}
-
-    traces = [
-        disks("target", 3, GRAY),
-        disks("extra", _LARGEST_MARKER * np.sqrt(np.where(old > sealed, old, 0) / most), EXTRA),
-        disks("same blur, no leak", _LARGEST_MARKER * np.sqrt(sealed / most), TARGET),
-    ]
+    """A disk for each target, by its first two coordinates. Its area is the mass that arrives, and red the extra."""
+    extra = np.maximum(old - sealed, 0)
+    marker = {
+        "size": 3 + _LARGEST_MARKER * np.sqrt(old / (old.max() or 1.0)),
+        "color": extra,
+        "colorscale": [[0, GRAY], [1, EXTRA]],
+        "cmin": 0,
+        "cmax": max(extra.max(), _NOTHING * old.sum()),
+        "colorbar": {"title": {"text": "extra"}, "thickness": 10, "outlinewidth": 0, "exponentformat": "power"},
+    }
+    y = points[:, 1] if points.shape[1] > 1 else np.zeros(len(points))
+    traces = [{"x": points[:, 0], "y": y, "mode": "markers", "marker": marker}]
     layout = {
-        "title": {"text": "Where the extra mass went; area is mass"},
+        "title": {"text": "Where the extra mass went; area is what a target gets"},
         "yaxis": {"scaleanchor": "x"},
-        "legend": _LEGEND | {"itemsizing": "constant"},
         "hovermode": False,
         "uirevision": points.sum(),
     }
@@ -60,7 +58,7 @@ def _bars(x: np.ndarray, fill: Any, old: Array, sealed: Array, axis: dict[str, A
         "bargap": 0.1,
         "xaxis": axis,
         "yaxis": {"title": {"text": "mass"}, "fixedrange": True},
-        "legend": _LEGEND,
+        "legend": {"orientation": "h", "y": 1, "yanchor": "bottom"},
         "hovermode": "x",
     }
     return {"data": [trace | {"type": "bar", "x": x} for trace in traces], "layout": layout}

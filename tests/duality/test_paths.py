@@ -9,6 +9,7 @@ from potcore.certificate import Duals
 from potcore.duality import Hill, follow, project, two_bakeries
 from potcore.duality.hill import DEPTHS
 from potcore.solvers import PAPER, stepper
+from tests.truth import highs
 
 PROBLEM = two_bakeries(total=1)
 # x is X11, X12, X21, X22, p1, p2, q1, q2.
@@ -92,9 +93,10 @@ def test_dual_extrapolation_follows_its_box_with_our_constants(gamma, start):
 
 def test_two_methods_reach_the_top_and_the_third_the_best_fees():
     hill = Hill(two_bakeries(total=1), 0.2)
-    assert project(hill.best) == pytest.approx([0.4, 0.3]) and np.abs(project(hill.top - hill.best)).max() > 0.05
+    assert hill.best == pytest.approx([0.4, 0, 0.3, 0, -0.9]) and -hill.best @ b == pytest.approx(highs(PROBLEM))
+    assert np.abs(project(hill.top - hill.best)).max() > 0.05
     for method, goal in (("sinkhorn", hill.top), ("apdagd", hill.top), ("dual-extrapolation", hill.best)):
-        assert project(follow(hill, method, (-0.3, -0.2), 300).trail[-1]) == pytest.approx(project(goal), abs=0.01)
+        assert project(follow(hill, method, (-0.3, -0.2), 150).trail[-1]) == pytest.approx(project(goal), abs=0.01)
 
 
 def test_the_papers_constants_would_swing_far_outside_the_picture():
@@ -129,4 +131,4 @@ def test_each_contour_is_level(gamma):
     hill = Hill(PROBLEM, gamma)
     for depth, ring in zip(DEPTHS, hill.contours(), strict=True):
         heights = [phi(prices, gamma) - phi(hill.top, gamma) for prices in hill.lift(ring[::20])]
-        assert heights == pytest.approx([depth] * len(heights), abs=1e-5)
+        assert heights == pytest.approx([depth] * len(heights), rel=0.02)

@@ -1,5 +1,6 @@
 import re
 import threading
+from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -22,6 +23,7 @@ from potcore.views.infeasibility.jobs import (
     regime_frames,
     registration_frames,
     repair_frames,
+    score_frames,
 )
 from potcore.views.infeasibility.panels.code import leak_code, own_code, registration_code
 
@@ -126,3 +128,8 @@ def test_the_manuals_table_of_cases_is_computed():
         leak = measure_leak(bakeries(setup.alpha), setup)
         excess = "0 to machine precision" if leak.feasible else percent(leak.share(leak.excess))
         assert re.search(rf"^\| {name}.*\| {excess} \|$", manual, re.MULTILINE), (name, excess)
+
+
+def test_the_score_of_a_saved_page_follows_alpha():
+    for frame in islice(score_frames(threading.Event(), Setup()), 4):
+        assert frame.panels["score"]["tiles"][0]["value"] == f"{100 * frame.alpha:.2f} kg"

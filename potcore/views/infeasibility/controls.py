@@ -20,7 +20,7 @@ from potcore.io import (
 from potcore.samples.images import PHOTOS, load_photo
 from potcore.ui.alpha import chosen_alpha, set_alpha
 from potcore.ui.board import Click
-from potcore.ui.controls import epsilon_control
+from potcore.ui.controls import epsilon_control, seed_control
 from potcore.ui.layout import toolbar
 from potcore.ui.lesson import offered_choice
 from potcore.ui.recording import is_recording, offer
@@ -63,6 +63,12 @@ def setup_control(alpha: float, *, always_smooths: bool = False) -> Setup:
         bind="query-params",
     )
     return Setup(alpha, epsilon, dummy_cost, gamma or None, smoothing or always_smooths)
+
+
+def offered_seed_control() -> int:
+    seed = seed_control()
+    offer("Seed", {"0": {"seed": None}, "1": {"seed": "1"}}, str(seed))
+    return seed
 
 
 def corner_control() -> int:

@@ -21,7 +21,7 @@ from potcore.ui.cache import cached
 from potcore.ui.jobs import Frame, Frames
 from potcore.ui.panels import Content, data_url, image
 from potcore.views.infeasibility.inputs import INPUTS, PROBLEMS, OwnData
-from potcore.views.infeasibility.panels.basics import dummy_panels, problem_panels
+from potcore.views.infeasibility.panels.basics import dummy_panels, problem_panels, score
 from potcore.views.infeasibility.panels.effects import alignment_panels, comparison_panels, picture_panel, usual_words
 from potcore.views.infeasibility.panels.leak import step_label, step_panels
 from potcore.views.infeasibility.panels.own import verdict_panels
@@ -46,6 +46,12 @@ def leak_of(problem: str, setup: Setup) -> Leak:
 
 def _measure(problem: str, setup: Setup) -> Leak:
     return measure_leak(PROBLEMS[problem](setup.alpha), setup)
+
+
+def score_frames(cancel: threading.Event, setup: Setup) -> Frames:
+    """For a saved page, where no rerun brings the score up to date after a drag of alpha."""
+    for alpha in DRAGGED_ALPHAS.tolist():
+        yield Frame({"score": score(leak_of("Bakeries", replace(setup, alpha=alpha)), "kg")}, alpha=alpha)
 
 
 def problem_frames(cancel: threading.Event) -> Frames:

@@ -11,7 +11,8 @@ from potcore.ui.url import set_parameter
 from potcore.views.solvers.inputs import Numbers, as_fees, as_start
 
 GAMMAS, GAMMA = (0.02, 0.05, 0.1, 0.2), 0.05
-#: The starts that a saved page can be stepped from.
+#: What a saved page holds: the gammas of part 1, and the starts of part 3.
+SAVED_GAMMAS = (GAMMA, 0.2)
 SAVED_STARTS = {"Lower left": None, "Upper left": "-0.3,0.8", "Lower right": "0.85,-0.3"}
 
 
@@ -27,7 +28,9 @@ def gamma_control(*, offered: bool) -> float:
         bind="query-params",
     )
     if offered:
-        offer(label, {str(value): {"gamma": None if value == GAMMA else str(value)} for value in GAMMAS}, str(gamma))
+        offer(
+            label, {str(value): {"gamma": None if value == GAMMA else str(value)} for value in SAVED_GAMMAS}, str(gamma)
+        )
     return gamma
 
 

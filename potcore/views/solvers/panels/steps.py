@@ -194,6 +194,9 @@ def _trial(hill: Hill, step: Trial, *, after_failure: bool) -> Iterator[Moment]:
     yield moment("short", f"From λ, take a step along the same slope, {step.tau:.0%} as long.", *stepped(color))
     change = f"rises by {rise:.3g}" if rise >= 0 else f"falls by {-rise:.3g}"
     outcome = "Keep η′ and ζ′." if step.accepted else "Throw the step away."
+    drawn_rise = np.diff(hill.height(hill.lift(project(np.array([step.lam, step.new_eta])))))[0]
+    if rise < 0 < drawn_rise:
+        outcome += " It looks uphill, but it overshot in the prices that the picture hides."
     test = f"From λ to η′ the bound {change}, and M promised a rise of {needed:.3g}. {outcome}"
     yield moment("test", test, *stepped(_GOOD if step.accepted else _BAD))
 
