@@ -18,7 +18,7 @@ from potcore.io.layout import SAMPLE_ROWS, Layout, find_layout
 from potcore.io.numerals import SPREADSHEET_ERROR, Cell, Row, is_number, is_word
 from potcore.io.source import quoted
 from potcore.io.table import Table, counts_up
-from potcore.io.text import blocks, decode
+from potcore.io.text import blocks, decode, is_unicode
 
 _SEPARATORS = (";", "\t", "|", ",", " ")  # The earlier wins a tie.
 _COMMENT = re.compile(rf'\s*"?(?!{SPREADSHEET_ERROR}|#\d*[,;]|#\d+\t)(?:#+|//+|%+|```)')
@@ -57,6 +57,8 @@ def read_delimited(data: bytes, check: ShapeCheck, *, one_column_expected: bool 
             grid.learn_mark(_rows(list(enumerate(block_lines, first)), separator))
         _add(block_lines, first, grid, separator)
         first += len(block_lines)
+    if (grid.layout.text or grid.layout.names) and not is_unicode(data):
+        grid.notes.append("The file is not in UTF-8; if its names look garbled, save it as CSV UTF-8.")
     return grid.table(first - 1 + max(line_ends - 1, 0))
 
 

@@ -11,7 +11,7 @@ _AS_IMAGE = "export it as PNG or TIFF"
 
 _BINARY = {  # By the first bytes.
     rb"\xd0\xcf\x11\xe0": "an old or password-protected Office file; save it as XLSX or CSV, without a password",
-    rb"\x1f\x8b\x08|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar": (
+    rb"\x1f\x8b\x08|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd|.{257}ustar(?:\0|  \0)": (
         "a compressed archive; unpack it and choose the file inside, or export SPZ splats as PLY"
     ),
     rb"%PDF": "a PDF document; export the picture or the table from it",
@@ -23,18 +23,18 @@ _BINARY = {  # By the first bytes.
     rb"# vtk DataFile": f"a VTK file; {_AS_CLOUD}, or as CSV",
     rb"DRACO[\1\2]": f"a Draco file; {_AS_CLOUD}",
     rb"Kaydara FBX|; FBX ": f"an FBX scene; {_AS_CLOUD}",
-    rb"BLENDER[-_\d]": f"a Blender scene; {_AS_CLOUD}",
+    rb"BLENDER(?:[-_][vV]\d|17-)": f"a Blender scene; {_AS_CLOUD}",
     rb"PXR-USDC|#usda ": f"a USD scene; {_AS_CLOUD}",
-    rb"CCB2": f"a CloudCompare BIN file; {_AS_CLOUD}",
+    rb"CCB2[^ -~]": f"a CloudCompare BIN file; {_AS_CLOUD}",
     rb"#ROSBAG|\x89MCAP": "a ROS recording; export one message as PCD",
     rb"\0\0\x27\x0a\0{20}": f"a shapefile; {_AS_TABLE}",
     rb"AC10\d\d\0|AutoCAD Binary DXF": f"a DWG or DXF drawing; {_AS_CLOUD}",
     rb"\$MeshFormat": f"a Gmsh mesh; {_AS_CLOUD}",
-    rb"NRRD000|.{128}DICM|.{344}n\+1\0": f"a medical image (NRRD, DICOM or NIfTI); {_AS_IMAGE}",
+    rb"NRRD000|.{128}DICM\2\0|.{344}n\+1\0": f"a medical image (NRRD, DICOM or NIfTI); {_AS_IMAGE}",
     rb"8BPS\0": f"a Photoshop document; {_AS_IMAGE}",
     rb"\x76\x2f\x31\x01|#\?RADIANCE|#\?RGBE": f"an OpenEXR or Radiance image; {_AS_IMAGE}",
     rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51": f"a JPEG 2000 image; {_AS_IMAGE}",
-    rb"P[1-6Ff]\s*\n(?:#[^\n]*\n)*\d+\s+\d+\s*\n|P[2356] \d+ \d+ (?:255|65535)\s": f"a Netpbm image; {_AS_IMAGE}",
+    rb"P[1-6Ff]\s*\n(?:#[^\n]*\n)*\d+ +\d+\s*\n|P[2356] \d+ \d+ (?:255|65535)\s": f"a Netpbm image; {_AS_IMAGE}",
     rb"....ftyp|\x1a\x45\xdf\xa3": "a video; export one frame as PNG or JPEG",
 }
 _NUMBER = r"[ \t]*+[-+.\d][-+.,\deE]*+"
@@ -63,7 +63,7 @@ _TEXT = {  # Searched for near the start, in any encoding.
     r"\A(?:#.*\n)*+ *\d\d+ +[23] +0 +[01] *\n *[01] .*\..*\n *[12] ": f"a TetGen or Triangle node file; {_AS_CLOUD}",
     r"(?im)^ *+variables *=.*(?:\n.*){0,30}\n *zone\b": f"a Tecplot file; {_AS_TABLE}",
     r"(?i)\A\s*ncols\s+\d+\s+nrows\s|\ADSAA\s": "an elevation grid (Esri ASCII or Surfer); export it as XYZ",
-    r"(?m)^(?:ATOM  |HETATM)[ \d]{4}\d |^_atom_site\.|V[23]000$|^@<TRIPOS>|^ITEM: TIMESTEP": (
+    r"(?m)^(?:ATOM  |HETATM)[ \d]{4}\d |^_atom_site\.| 0999 V[23]000$|^@<TRIPOS>|^ITEM: TIMESTEP": (
         f"a molecule (PDB, mmCIF, MOL or LAMMPS); {_AS_TABLE}"
     ),
     r"\A%%MatrixMarket": "a Matrix Market file; read it with scipy.io.mmread, and save it as NPY or with save_npz",

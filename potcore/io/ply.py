@@ -1,12 +1,13 @@
 """PLY files, as text or in either byte order.
 
 plyfile is under the GPL, refuses face rows that are longer than declared, and spends seconds on the range grids of
-the Stanford scans; trimesh splits vertices along texture seams. This reads vertices and faces and steps over the rest.
+the Stanford scans; trimesh splits vertices along texture seams. This reads vertices and faces, and notes the rest.
 """
 
 import itertools
 import re
 import struct
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -144,19 +145,23 @@ def _by_lines(body: str, elements: list[_Element], wanted: set[str]) -> dict[str
     content = {}
     for element in elements:
         check_length(element.count, len(body), element.shown)
-        own = list(itertools.islice(lines, element.count))
-        if len(own) < element.count:
-            raise truncated(element.shown, f"{len(own):,}")
+        own = itertools.islice(lines, element.count)
         if element.name in wanted:
-            content[element.name] = _line_rows(own, element.properties)
+            content[element.name] = rows = _line_rows(own, element.properties)
+            held = len(rows[element.properties[0].name])
+        else:
+            held = sum(1 for _ in own)
+        if held < element.count:
+            raise truncated(element.shown, f"{held:,}")
     return content
 
 
-def _line_rows(lines: list[str], properties: list[_Property]) -> Rows:
+def _line_rows(lines: Iterable[str], properties: list[_Property]) -> Rows:
     """Values after the end of a row are ignored: some writers add any."""
     names = [each.name for each in properties]
     if not any(each.length_type for each in properties):
         return dict(zip(names, number_rows(lines, range(len(names))).T, strict=True))
+    lines = list(lines)
     if names[0] in _CORNERS and properties[0].length_type and all(line.startswith("3 ") for line in lines):
         return {names[0]: number_rows(lines, (1, 2, 3))}
     rows: Rows = {name: [] for name in names}

@@ -2,6 +2,7 @@
 
 import codecs
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -25,8 +26,18 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode(encoding or "utf-8", "replace" if encoding else "strict")
     except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
+        text = data.decode("utf-8", "replace")
+        # A few stray bytes among UTF-8 are no reason to garble the rest.
+        if not re.search("[^\0-\x7f\ufffd]", text[:_BLOCK]):
+            text = data.decode("cp1252", "replace")
     return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def is_unicode(data: bytes) -> bool:
+    """Whether `decode` has no need to guess."""
+    if data.isascii() or data.startswith(tuple(mark for mark, _ in _MARKS)) or _unmarked_utf16(data[:1024]):
+        return True
+    return "\ufffd" not in data.decode("utf-8", "replace")
 
 
 def _unmarked_utf16(head: bytes) -> str | None:

@@ -140,9 +140,9 @@ def _developed(data: bytes) -> dict[str, NDArray]:
         with rawpy.imread(io.BytesIO(data)) as raw:
             check_pixels(raw.sizes.width, raw.sizes.height)
             samples = raw.postprocess(use_camera_wb=True, output_bps=16, gamma=(2.4, 12.92))
-    except rawpy.LibRawFileUnsupportedError:
+    except rawpy.LibRawError:
         raise InputError(
-            "it is a camera raw file that is damaged, or of a camera or a compression that LibRaw does not read;"
-            " export it as TIFF or JPEG."
+            "it is a camera raw file that is damaged or truncated, or of a camera or a compression that LibRaw"
+            " does not read; export it as TIFF or JPEG."
         ) from None
     return {"samples": samples}

@@ -295,7 +295,12 @@ def test_jpeg_xl():
     picture = read_image(files.jxl(DEEP >> 4, lossless=True, bitspersample=12, usecontainer=True))
     np.testing.assert_allclose(levels(picture), in_srgb((DEEP[..., :3] >> 4) / 4095, "sRGB"), atol=0.5)
     np.testing.assert_allclose(picture.opacity, DEEP[..., 3], atol=17)
-    assert_shows(read_image(files.jxl(PIXELS, distance=0.5)), PIXELS)
+    # PIXELS as libjxl writes them with the primaries of Adobe RGB, a gamma of 1.8 and orientation 6.
+    wide = bytes.fromhex(
+        "ff0a072d10902000e204222140d12cb86a013e4980a993ac98aa0408040100ac004b2824c695120aa618e152d4f3f331e82f1004009024"
+        "01c03213ae7fe92ad46c85f7e0f3de5f86a40f457d"
+    )
+    assert_shows(read_image(wide), np.rot90(in_srgb((PIXELS / 255) ** 1.8, "Adobe RGB"), -1))
     exif = Image.Exif()
     exif[274] = 3
     repacked = imagecodecs.jpegxl_encode_jpeg(image(PIXELS, "JPEG", quality=95, exif=exif))

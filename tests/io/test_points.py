@@ -90,3 +90,10 @@ def test_the_limit_on_a_cost_counts_cells(monkeypatch):
     assert len(read_marginal(b"1\n" * 50).values) == 50
     with pytest.raises(InputError, match="MAX_BINS"):
         read_cost(saved(np.save, np.ones((2, 51))))
+
+
+def test_a_guess_at_the_encoding_is_said():
+    for data in ("Zürich,1\nLyon,2".encode("cp1252"), "Zürich,1\nL".encode() + b"\xff,2"):
+        marginal = read_marginal(data)
+        assert marginal.labels[0] == "Zürich"
+        assert "not in UTF-8" in marginal.notes[0]

@@ -10,7 +10,7 @@ import scipy.sparse
 from scipy.spatial.transform import Rotation
 
 from potcore import InputError
-from potcore.io import isolation, read_cloud, read_cost, read_points, read_problem
+from potcore.io import isolation, read_cloud, read_cost, read_marginal, read_points, read_problem
 from tests.io import files
 from tests.io.files import COLORED, COLORS, POINTS, TRIANGLES, lines, saved
 
@@ -192,6 +192,11 @@ def test_refused_by_name(name):
     data = FOREIGN[name]
     with pytest.raises(InputError, match=name):
         read_cloud(data.encode() if isinstance(data, str) else data)
+
+
+@pytest.mark.parametrize("text", ["P1\n3\n4\n", "CCB2,3\nV2000,4\n", "#" * 255 + "\nmustard,3\nsalt,4\n"])
+def test_a_label_is_no_signature(text):
+    assert read_marginal(text.encode()).values.tolist() == [3, 4]
 
 
 def test_a_missing_library_is_named(monkeypatch):
