@@ -25,7 +25,7 @@ from potcore.samples.problems import gray_grids, gray_samples, mixtures, point_s
 
 RTOL = 0.01
 #: The slowest runs on the small problems end here.
-SECONDS_EACH = 5
+SECONDS_EACH = 3
 #: Beyond this many points a side, the exact peer takes minutes.
 PEER_POINTS = 4000
 TUNED = ("sinkhorn", "apdagd", "bregman", "dual-extrapolation")
@@ -153,7 +153,7 @@ def large_problems(sizes: list[int]) -> list[Target]:
     rows, targets = [], []
     for n in sizes:
         optimum = proven_optimum(load(n))
-        names = ["exact", *TUNED[:3], EXACT_PEER] if n <= PEER_POINTS else ["sinkhorn", "bregman"]
+        names = ["exact", *TUNED[:3], EXACT_PEER] if n <= PEER_POINTS else ["bregman"]
         runs = {name: in_child(measure, name, [n], [optimum]) for name in names}
         for name, ((outcome,), peak) in runs.items():
             rows.append([f"{n:,}" if name == names[0] else "", *row(name, outcome, optimum, peak)])

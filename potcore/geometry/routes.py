@@ -79,13 +79,14 @@ class Routes(Geometry):
     def near(self, z: Array, reach: float, most: int | None = None) -> tuple[sparse.csr_array, Array]:
         values = self.costs.data + z[self.costs.indices]
         minima = self._minima(values)
-        values -= minima[self._rows]
-        is_kept = values <= reach
+        values -= np.repeat(minima, self.counts)
+        kept = np.flatnonzero(values <= reach)
         if most is not None:
-            is_beyond_most = np.arange(len(values)) - self.costs.indptr[self._rows] >= most
-            is_kept[np.lexsort((values, self._rows))[is_beyond_most]] = False
-        counts = np.bincount(self._rows[is_kept], minlength=self.shape[0])
-        return rows_of(values[is_kept], self.costs.indices[is_kept], counts, self.shape), minima
+            rows = self._rows[kept]
+            ranks = np.arange(len(kept)) - rows.searchsorted(rows)
+            kept = np.sort(kept[np.lexsort((values[kept], rows))[ranks < most]])
+        counts = np.diff(kept.searchsorted(self.costs.indptr))
+        return rows_of(values[kept], self.costs.indices[kept], counts, self.shape), minima
 
     def kernel(self, z: Array, gamma: float, *, truncate: bool) -> Gibbs:
         if truncate and self.costs.nnz >= LARGE:
@@ -105,10 +106,16 @@ class Routes(Geometry):
 
     def add_flow(self, plan: sparse.csr_array, rows: Array, columns: Array, mass: float) -> sparse.csr_array:
         """`plan` with `mass` more, or as much more as can move, when the bins have the room `rows` and `columns`."""
-        share = FEW_ROUTES * sum(self.shape) / max(self.costs.nnz, 1)
-        if share < 0.5:
-            few = np.random.default_rng(0).random(self.costs.nnz, np.float32) < share
-            plan, rows, columns, mass = augment(plan, self._rows[few], self.costs.indices[few], rows, columns, mass)
+        few = FEW_ROUTES * sum(self.shape)
+        if self.costs.nnz > 2 * few:
+            some = np.random.default_rng(0).choice(self.costs.nnz, few, replace=False)
+            # Likewise, only the plan's largest entries are rerouted at first.
+            large = plan.copy()
+            if plan.nnz > few:
+                large.data[large.data < np.partition(large.data, -few)[-few]] = 0
+                large.eliminate_zeros()
+            moved, rows, columns, mass = augment(large, self._rows[some], self.costs.indices[some], rows, columns, mass)
+            plan = (plan - large) + moved
         return augment(plan, self._rows, self.costs.indices, rows, columns, mass)[0]
 
     def _minima(self, values: Array) -> Array:
