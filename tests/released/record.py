@@ -15,7 +15,7 @@ from streamlit.testing.v1 import AppTest
 
 import potcore
 from potcore import cli
-from potcore.ui import cache, jobs, server
+from potcore.ui import cache, jobs, server, visitors
 
 ROOT = Path(potcore.__file__).parents[1]
 #: What the manual names in prose and tables, and what the pages' "Python for this result" imports.
@@ -119,11 +119,11 @@ def open_link(link):
     app.query_params.update(parse_qs(query))
     page = mock.patch("streamlit.navigation", lambda pages, **options: _choose(pages, route))
     queue = mock.patch.object(jobs.Scheduler, "_enqueue", lambda _, job: calls.append(job))
-    with page, queue, mock.patch.object(jobs, "CACHE", cache.Cache()):
+    visitor = visitors.Visitor()  # All of AppTest's sessions have one id, and would share a visitor.
+    alone = mock.patch.object(visitors, "_visitor", lambda: visitor)
+    with page, queue, alone, mock.patch.object(jobs, "CACHE", cache.Cache()):
         app.run()
-    for job in calls:
-        while job.watchers > 0:
-            jobs.SCHEDULER.leave(job)
+    visitor.leave()
     assert not app.exception
     assert [html.proto.body for html in app.get("html") if html.proto.body.startswith('<p class="pot-alert"')] == []
     return app, [job.key.call for job in calls]
