@@ -1,24 +1,43 @@
-"""Registration beside Open3D and pycpd, with each stage switched off in turn, and at other units and sizes."""
+"""Registration beside Open3D, kiss-matcher, pycpd and trimmed ICP. Each part is a run of its own."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
-from benchmarks.harness import data_dir, in_child, table, timed, verdict
-from benchmarks.registration_cases import Case, bunny_cases, other_cases, real_cases
+from benchmarks.harness import data_dir, in_child, table, timed
+from benchmarks.registration_cases import (
+    BANDS,
+    Case,
+    fine_cases,
+    hard_cases,
+    mesh_surface,
+    standard_cases,
+    statue_cases,
+)
 from potcore.arrays import Array
-from potcore.registration import Settings, pose_error, prepare, register, registration_steps
-from potcore.registration.rigid import angle_between, move
-from potcore.registration.search import search_poses
+from potcore.registration import (
+    Registration,
+    Settings,
+    pose_error,
+    prepare,
+    register,
+    registration_steps,
+    scoring,
+    search,
+)
+from potcore.registration.rigid import angle_between, invert, make_pose, move
 from potcore.samples.clouds import cloud_pair, shape_points
+from potcore.solvers import METHODS
 
-GROUPS = ("real, as stored", "real, rotated", "crop45", "noisy70", "other shapes")
-OURS, TUNED_PEER = "POT Explorer, defaults", "Open3D FPFH + RANSAC + ICP, tuned"
-Method = Callable[[Array, Array], Array]
+OURS = "POT Explorer"
+Method = Callable[[Array, Array], Array | Registration]
 
 
 class Outcome(NamedTuple):
@@ -26,74 +45,205 @@ class Outcome(NamedTuple):
     success: bool
     degrees: float
     seconds: float
-
-
-def ours(source: Array, target: Array, **options: object) -> Array:
-    return register(source, target, **options).transform
-
-
-def without_transport(source: Array, target: Array, *, rounds: int | None) -> Array:
-    """Descriptors matched to their nearest neighbors, and at most `rounds` rounds of the loop."""
-    scene = prepare(source, target)
-    *_, result = registration_steps(scene, Settings(max_rounds=rounds), candidates=search_poses(scene, transport=False))
-    return result.transform
-
-
-def methods() -> dict[str, tuple[Method, bool]]:
-    """Each method, and whether it runs on every case. The quick run gives the rest every third case."""
-    from benchmarks import registration_peers as peers
-
-    return {
-        OURS: (ours, True),
-        TUNED_PEER: (peers.open3d_fpfh, True),
-        "Open3D point-to-point ICP": (peers.open3d_icp, False),
-        "pycpd, 300 points": (peers.coherent_point_drift, False),
-        "Ours, no search": (partial(ours, start="identity", polish=True), False),
-        "Ours, no transport loop": (partial(ours, max_rounds=0), False),
-        "Ours, no polish": (partial(ours, polish=False), False),
-        "Ours, descriptors matched by nearest neighbor": (partial(without_transport, rounds=None), False),
-        "Ours, no partial transport at all": (partial(without_transport, rounds=0), False),
-    }
+    warnings: tuple[str, ...]
+    overlap: float
 
 
 def attempt(method: Method, case: Case) -> Outcome:
-    transform, seconds = timed(lambda: method(case.source, case.target))
-    degrees, shift = pose_error(transform, case.truth, case.source, case.target)
-    return Outcome(case, degrees < 5 and shift < 0.05, degrees, seconds)
+    """Success is a rotation within 5 degrees, and the source's centroid within 5% of the target's diagonal."""
+    answer, seconds = timed(lambda: method(case.source, case.target))
+    warnings, overlap = (), np.nan
+    if isinstance(answer, Registration):
+        answer, warnings, overlap = answer.transform, answer.warnings, answer.overlap[0]
+    degrees, shift = pose_error(answer, case.truth, case.source, case.target)
+    return Outcome(case, degrees < 5 and shift < 0.05, degrees, seconds, warnings, overlap)
 
 
-def successes(outcomes: list[Outcome], group: str) -> tuple[int, int]:
-    results = [outcome.success for outcome in outcomes if outcome.case.group.startswith(group)]
-    return sum(results), len(results)
+def successes(outcomes: Iterable[Outcome]) -> str:
+    results = [outcome.success for outcome in outcomes]
+    return f"{sum(results)}/{len(results)}"
 
 
-def bunny_error(outcomes: list[Outcome]) -> float:
-    return float(np.median([outcome.degrees for outcome in outcomes if ".ply > bun" in outcome.case.name]))
+def median(values: Iterable[float]) -> str:
+    return f"{np.median(list(values) or np.nan):.2f}"
 
 
-def median_seconds(outcomes: list[Outcome]) -> float:
-    return float(np.median([outcome.seconds for outcome in outcomes]))
+def contenders(args: argparse.Namespace) -> dict[str, Method]:
+    methods: dict[str, Method] = {} if args.only == "peers" else {OURS: register}
+    if args.only != "ours":
+        from benchmarks import registration_peers as peers
+
+        methods |= {"Open3D FPFH + RANSAC + ICP": peers.open3d_fpfh, "kiss-matcher + ICP": peers.kiss_icp}
+    return methods
 
 
-def overlap_rows(data: Path) -> tuple[list[list[str]], float]:
-    rows, worst = [], 0.0
-    for case in real_cases(data, 0):
-        assert case.overlap is not None
-        result = register(case.source, case.target)
-        worst = max(worst, abs(result.overlap[0] - case.overlap[0]), abs(result.alpha - case.overlap[0]))
-        rows.append([case.name, *(f"{share:.2f}" for share in (case.overlap[0], result.overlap[0], result.alpha))])
-    return rows, worst
+def compare(methods: dict[str, Method], cases: Sequence[Case]) -> dict[str, list[Outcome]]:
+    """Run the methods in turn on each case, and print their successes by group."""
+    for method in methods.values():  # Imports and thread pools are not timed.
+        attempt(method, cases[-1])
+    runs = zip(*([attempt(method, case) for method in methods.values()] for case in cases), strict=True)
+    outcomes = dict(zip(methods, map(list, runs), strict=True))
+    groups = sorted(
+        dict.fromkeys(case.group for case in cases), key=lambda name: BANDS.index(name) if name in BANDS else -1
+    )
+    rows = [
+        [
+            name,
+            *(successes(each for each in runs if each.case.group == group) for group in groups),
+            median(each.degrees for each in runs if each.success) + "°",
+            median(each.seconds for each in runs),
+        ]
+        for name, runs in outcomes.items()
+    ]
+    print(table(["method", *groups, "median error of successes", "median seconds"], rows))
+    return outcomes
 
 
-def frame_difference(data: Path) -> float:
-    """The most that the rotation changes, in degrees, when the real pairs are in thousandths or moved to 1e7."""
-    worst = 0.0
-    for case in real_cases(data, 0):
-        plain = ours(case.source, case.target)
-        for factor, offset in ((1000, 0), (1, np.array([1e7, 5e6, 100]))):
-            other = ours(case.source * factor + offset, case.target * factor + offset)
-            worst = max(worst, float(angle_between(plain, other)))
-    return worst
+def print_warnings(outcomes: list[Outcome] | None) -> None:
+    if outcomes is None:
+        return
+    right, wrong = ([each for each in outcomes if each.success == success] for success in (True, False))
+    errors = np.array([each.overlap - each.case.overlap for each in right])
+    row = [
+        f"{sum(not each.warnings for each in wrong)}/{len(wrong)}",
+        f"{sum(bool(each.warnings) for each in right)}/{len(right)}",
+        sum("mirror" in " ".join(each.warnings) for each in outcomes),
+        f"{errors.mean():+.2f}, {np.abs(errors).max(initial=0):.2f}",
+    ]
+    header = ["failures with no warning", "successes with one", "false mirrors", "error of the overlap: mean, largest"]
+    print(table(header, [row]))
+
+
+def hard(data: Path | None, args: argparse.Namespace) -> None:
+    """Rooms, streets and the bunny, down to a tenth of overlap."""
+    print_warnings(compare(contenders(args), hard_cases(data, args.seed)).get(OURS))
+
+
+def statues(data: Path | None, args: argparse.Namespace) -> None:
+    """Simulated scans of figures, at 10 to 30% overlap."""
+    surfaces = {path.stem: mesh_surface(path) for path in args.meshes}
+    if not surfaces:
+        surfaces["rabbit"] = shape_points("rabbit")
+        if data is not None:
+            surfaces["bunny"] = mesh_surface(data / "scans" / "bun_zipper.ply")
+    count = max(30 // len(surfaces), 5)
+    cases = [case for name, surface in surfaces.items() for case in statue_cases(name, surface, count, args.seed)]
+    print_warnings(compare(contenders(args), cases).get(OURS))
+
+
+def standard(data: Path | None, args: argparse.Namespace) -> None:
+    """Real pairs of good overlap, crops, and noisy crops with outliers."""
+    compare(contenders(args), standard_cases(data, args.seed))
+
+
+def _matched_by_nearest(source: Array, target: Array) -> Registration:
+    scene = prepare(source, target)
+    *_, result = registration_steps(scene, Settings(), candidates=search.search_poses(scene, transport=False))
+    return result
+
+
+def _without_votes(source: Array, target: Array) -> Registration:
+    with mock.patch.object(search, "voted_poses", return_value=np.empty((0, 4, 4))):
+        return register(source, target)
+
+
+def _without_sight(source: Array, target: Array) -> Registration:
+    off = scoring.Term(0.0)
+    with (
+        mock.patch.dict(scoring.FAR_TERMS, dict.fromkeys(scoring.FAR_TERMS, off)),
+        mock.patch.dict(scoring.NEAR_TERMS, dict.fromkeys(scoring.NEAR_TERMS, off)),
+        mock.patch.dict(scoring.SURFACE_TERMS, trespassing=off),
+    ):
+        return register(source, target)
+
+
+def stages(data: Path | None, args: argparse.Namespace) -> None:
+    """Each stage switched off in turn, on the precise pairs and on the hard ones under 30% overlap."""
+    methods: dict[str, Method] = {
+        "every stage": register,
+        "no search": partial(register, start="identity", polish=True, max_rounds=30, points=800),
+        "descriptors matched to their nearest": _matched_by_nearest,
+        "no votes of pairs": _without_votes,
+        "no test of empty space": _without_sight,
+        "no transport loop": partial(register, max_rounds=0),
+        "no polish": partial(register, polish=False),
+        "neither loop nor polish": partial(register, max_rounds=0, polish=False),
+    }
+    fine, low = fine_cases(data), [case for case in hard_cases(data, args.seed) if case.group == BANDS[0]]
+    rows = []
+    for name, method in methods.items():
+        runs = [attempt(method, case) for case in fine]
+        hits = "" if name == "no search" else successes(attempt(method, case) for case in low)
+        rows.append([name, successes(runs), median(each.degrees for each in runs) + "°", hits])
+    print(table(["", "precise pairs, as stored", "their median error", f"hard pairs, {BANDS[0]}"], rows))
+
+
+def transport(data: Path | None, args: argparse.Namespace) -> None:
+    """What alpha, epsilon and the algorithm do to the pose, with no polish."""
+    cases = fine_cases(data)
+    scenes = [prepare(case.source, case.target) for case in cases]
+    searches = [search.search_poses(scene) for scene in scenes]
+
+    def row(name: str, alpha: Callable[[float], float | None] = lambda overlap: None, **options: Any) -> list[str]:
+        errors, points = [], []
+        for case, scene, found in zip(cases, scenes, searches, strict=True):
+            settings = Settings(alpha=alpha(case.overlap), polish=False, **options)
+            *_, result = registration_steps(scene, settings, candidates=found)
+            errors.append(float(angle_between(result.rounds[-1].transform, case.truth)))
+            points += result.points_used
+        return [name, f"{min(points):,}", *(f"{error:.2f}°" for error in errors), median(errors) + "°"]
+
+    rows = [
+        row("the defaults"),
+        row("α at half the overlap", lambda overlap: overlap / 2),
+        row("α 0.2 above the overlap", lambda overlap: min(overlap + 0.2, 1)),
+        row("α = 1", lambda overlap: 1),
+        *(row(f"ε = {epsilon}", epsilon=epsilon) for epsilon in (0.1, 1, 3)),
+        *(row(entry.label, method=name, max_rounds=5) for name, entry in METHODS.items() if name != Settings.method),
+        row("the paper variant", variant="paper", max_rounds=10),
+    ]
+    print(table(["", "fewest points", *(f"{case.overlap:.0%} overlap" for case in cases), "median"], rows))
+
+
+def starts(data: Path | None, args: argparse.Namespace) -> None:
+    """The loop alone beside local methods, from starts that are turned about the source's centroid."""
+    from benchmarks import registration_peers as peers
+
+    methods: dict[str, Method] = {
+        "our loop, with no search or polish": partial(register, start="identity"),
+        "trimmed point-to-plane ICP": partial(peers.trimmed_icp, start=np.eye(4)),
+        "Open3D point-to-point ICP": peers.open3d_icp,
+        "pycpd, 300 points": peers.coherent_point_drift,
+    }
+    rng, cases = np.random.default_rng(args.seed), []
+    for degrees in (10, 30, 60, 90):
+        for case in fine_cases(data):
+            source = move(case.truth, case.source)
+            axis, center = Rotation.random(rng=rng).apply([1.0, 0, 0]), source.mean(axis=0)
+            rotation = Rotation.from_rotvec(np.radians(degrees) * axis).as_matrix()
+            turn = make_pose(rotation, center - rotation @ center)
+            cases.append(replace(case, group=f"{degrees}° off", source=move(turn, source), truth=invert(turn)))
+    compare(methods, cases)
+
+
+def scale(data: Path | None, args: argparse.Namespace) -> None:
+    """The precise pairs with the source turned and at another scale."""
+    rng, rows = np.random.default_rng(args.seed), []
+    for factor in (0.61, 2.3, 1000):
+        offsets, misses = [], []
+        for case in fine_cases(data):
+            source = Rotation.random(rng=rng).apply(np.array(case.source)) * factor
+            result = register(source, case.target, scale=True)
+            gaps = np.linalg.norm(result.apply(source) - move(case.truth, case.source), axis=1)
+            offsets.append(gaps.max() / np.linalg.norm(np.ptp(case.target, axis=0)))
+            misses.append(abs(result.scale * factor - 1))
+        rows.append([factor, f"{max(offsets):.2%}", f"{max(misses):.2%}"])
+    print(
+        table(
+            ["source multiplied by", "farthest point from its place, of the diagonal", "largest error of the scale"],
+            rows,
+        )
+    )
 
 
 def large_seconds(count: int) -> float:
@@ -102,61 +252,40 @@ def large_seconds(count: int) -> float:
     shape = shape_points("motorcycle")
     shape = shape[rng.integers(len(shape), size=3 * count)] + rng.normal(scale=0.002, size=(3 * count, 3))
     pair = cloud_pair(shape, points=count * 10 // 7, keep=0.7, keep_target=0.7, rotation=120)
-    transform, seconds = timed(lambda: ours(pair.source, pair.target), repeats=3)
+    transform, seconds = timed(lambda: register(pair.source, pair.target).transform, repeats=3)
     if pose_error(transform, pair.transform, pair.source, pair.target)[0] > 5:
         raise RuntimeError(f"The clouds of {count:,} points were not registered.")
     return seconds + timed(lambda: move(transform, pair.source))[1]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--full", action="store_true", help="more cases, and every method on all of them")
-    parser.add_argument("--seed", type=int, default=100, help="of the rotations and cuts")
-    args = parser.parse_args()
-    if (data := data_dir()) is None:
-        return
-    rotations, cuts, others = (10, 40, 8) if args.full else (4, 20, 2)
-    cases = [
-        *real_cases(data, rotations, args.seed),
-        *bunny_cases(data, cuts, args.seed),
-        *other_cases(data, others, args.seed),
-    ]
-    entries = methods()
-    for method, _ in entries.values():  # imports and thread pools are not timed
-        attempt(method, cases[-1])
-    outcomes: dict[str, list[Outcome]] = {name: [] for name in entries}
-    for index, case in enumerate(cases):
-        for name, (method, always) in entries.items():
-            if always or args.full or index % 3 == 0:
-                outcomes[name].append(attempt(method, case))
-    rows = [
-        [
-            name,
-            *("{}/{}".format(*successes(runs, group)) for group in GROUPS),
-            f"{bunny_error(runs):.2f}°",
-            f"{median_seconds(runs):.2f}",
-        ]
-        for name, runs in outcomes.items()
-    ]
-    print(table(["method", *GROUPS, "median error, bunny pairs", "median seconds"], rows))
-    overlaps, overlap_error = overlap_rows(data)
-    print(table(["pair", "reference overlap", "estimated overlap", "alpha"], overlaps))
-
-    targets = []
-    for group, least in (("real", 0.97), ("crop45", 0.95), ("noisy70", 0.95)):
-        good, total = successes(outcomes[OURS], group)
-        targets.append([f"success on {group} at least {least:.0%}", f"{good}/{total}", verdict(good >= least * total)])
+def size(data: Path | None, args: argparse.Namespace) -> None:
+    """Large files, other units and map coordinates."""
+    change, far = 0.0, np.array([1e7, 5e6, 100])
+    for case in fine_cases(data):
+        plain = register(case.source, case.target).transform
+        for source, target in ((case.source * 1000, case.target * 1000), (case.source + far, case.target + far)):
+            change = max(change, float(angle_between(plain, register(source, target).transform)))
     (small, _), (large, megabytes) = in_child(large_seconds, 100_000), in_child(large_seconds, 1_000_000)
-    for name, value, most in (
-        ("median error on the bunny pairs, degrees", bunny_error(outcomes[OURS]), 0.3),
-        ("largest error of overlap or alpha", overlap_error, 0.15),
-        ("median time over tuned Open3D's", median_seconds(outcomes[OURS]) / median_seconds(outcomes[TUNED_PEER]), 1),
-        ("change in millimeters or at 1e7, degrees", frame_difference(data), 0.01),
-        ("time for 1,000,000 points over 100,000", large / small, 3),
-        ("peak memory for 1,000,000 points, GB", megabytes / 1000, 2),
-    ):
-        targets.append([f"{name}: at most {most}", f"{value:.2g}", verdict(value <= most)])
-    print(table(["target", "measured", ""], targets))
+    rows = [
+        ["largest change in thousandths of the unit, or at coordinates of 1e7", f"{change:.1g}°"],
+        ["time for 1,000,000 points over that for 100,000", f"{large / small:.1f}"],
+        ["peak memory for 1,000,000 points", f"{megabytes:.0f} MB"],
+    ]
+    print(table(["", "measured"], rows))
+
+
+PARTS = {part.__name__: part for part in (hard, statues, standard, stages, transport, starts, scale, size)}
+
+
+def main() -> None:
+    parts = " ".join(f"{name}: {part.__doc__}" for name, part in PARTS.items())
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", default="hard", choices=PARTS, help=parts.replace("%", "%%"))
+    parser.add_argument("--seed", type=int, default=100, help="of the rotations and cuts")
+    parser.add_argument("--only", choices=("ours", "peers"), help="for hard, statues and standard")
+    parser.add_argument("--meshes", nargs="+", type=Path, default=[], help="for statues: closed meshes to scan")
+    args = parser.parse_args()
+    PARTS[args.part](data_dir(), args)
 
 
 if __name__ == "__main__":

@@ -2,18 +2,24 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from potcore.arrays import Array
 from potcore.io import read_cloud
 from potcore.registration.rigid import invert, make_pose, move
-from potcore.registration.sampling import sample_surface
+from potcore.registration.sampling import sample_surface, voxel_means
 from potcore.samples.clouds import cloud_pair, shape_points
+
+BANDS = ("10 to 30% overlap", "30 to 50%", "over 50%")
+# The simulated scanner, in diagonals of the object. It drops surfaces whose cosine to the ray is below GRAZING.
+VIEWS, PIXEL, RANGE_NOISE, GRAZING, TOUCHING = 12, 0.005, 0.0008, 0.25, 0.008
 
 
 @dataclass(frozen=True)
@@ -23,7 +29,7 @@ class Case:
     source: Array
     target: Array
     truth: Array
-    overlap: tuple[float, float] | None = None  # the shares of the source's and the target's points
+    overlap: float = np.nan  # the share of the source's points
 
 
 @cache
@@ -31,17 +37,93 @@ def _points(path: Path) -> Array:
     return read_cloud(path).points
 
 
+def _turned(case: Case, group: str, rng: np.random.Generator) -> Case:
+    turn = make_pose(Rotation.random(rng=rng).as_matrix(), np.zeros(3))
+    return replace(case, group=group, source=move(turn, case.source), truth=case.truth @ invert(turn))
+
+
+def _band(overlap: float) -> str:
+    return BANDS[int(np.searchsorted([0.3, 0.5], overlap, side="right"))]
+
+
+def _listed(folder: Path) -> Iterator[Case]:
+    for pair in json.loads((folder / "pairs.json").read_text()):
+        source, target = (_points(folder / pair[side]) for side in ("source", "target"))
+        name = f"{pair['source']} > {pair['target']}"
+        yield Case("real, as stored", name, source, target, np.array(pair["transform"]), pair["overlap"])
+
+
 def real_cases(data: Path, rotations: int, seed: int = 0) -> Iterator[Case]:
     """Each real pair as stored, and with its source turned at random `rotations` times."""
     rng = np.random.default_rng(seed)
-    for pair in json.loads((data / "scans" / "pairs.json").read_text()):
-        source, target = (_points(data / "scans" / pair[side]) for side in ("source", "target"))
-        name, truth = f"{pair['source']} > {pair['target']}", np.array(pair["transform"])
-        overlap = pair["overlap"], pair["overlap_of_target"]
-        yield Case("real, as stored", name, source, target, truth, overlap)
+    for case in _listed(data / "scans"):
+        yield case
         for _ in range(rotations):
-            turn = make_pose(Rotation.random(rng=rng).as_matrix(), np.zeros(3))
-            yield Case("real, rotated", name, move(turn, source), target, truth @ invert(turn), overlap)
+            yield _turned(case, "real, rotated", rng)
+
+
+def hard_cases(data: Path | None, seed: int) -> list[Case]:
+    """The pairs of rooms, streets and the bunny, down to a tenth of overlap, each turned at random."""
+    if data is None:
+        return list(statue_cases("rabbit", shape_points("rabbit"), 12, seed, overlaps=(0.1, 0.9)))
+    rng = np.random.default_rng(seed)
+    return [_turned(case, _band(case.overlap), rng) for case in _listed(data / "hard_scans")]
+
+
+def fine_cases(data: Path | None) -> list[Case]:
+    """Pairs whose true poses are good to hundredths of a degree, by falling overlap."""
+    cases = statue_cases("rabbit", shape_points("rabbit"), 6, 0, overlaps=(0.45, 1.0))
+    if data is not None:
+        cases = (case for case in real_cases(data, 0) if case.name.startswith("bun"))
+    return sorted(cases, key=lambda case: -case.overlap)
+
+
+def _scan(points: Array, normals: Array, eye: Array, rng: np.random.Generator) -> Array:
+    """What a scanner at `eye` sees of a densely sampled surface of diagonal 1: one noisy point a pixel."""
+    rays = points - eye
+    depths = np.linalg.norm(rays, axis=1)
+    rays /= depths[:, None]
+    image = rays @ np.linalg.svd(eye[None])[2][1:].T * np.linalg.norm(eye)
+
+    def nearest(pixel: float) -> Array:
+        cell = voxel_means(image, pixel)[1]
+        least = np.full(cell.max() + 1, np.inf)
+        np.minimum.at(least, cell, depths)
+        return least[cell]
+
+    # The wider pixels close the gaps between samples, through which the far side would show.
+    seen = (depths == nearest(PIXEL)) & (depths < nearest(2 * PIXEL) + 6 * PIXEL)
+    seen &= np.abs((rays * normals).sum(axis=1)) > GRAZING
+    return points[seen] + rays[seen] * rng.normal(scale=RANGE_NOISE, size=(seen.sum(), 1))
+
+
+def statue_cases(
+    name: str, surface: Array, count: int, seed: int, overlaps: tuple[float, float] = (0.1, 0.3)
+) -> Iterator[Case]:
+    """Up to `count` pairs of simulated scans of a densely sampled closed surface, which overlap by such a share."""
+    rng = np.random.default_rng(seed)
+    points = (surface - surface.mean(axis=0)) / np.linalg.norm(np.ptp(surface, axis=0))
+    patches = points[KDTree(points).query(points, 12)[1]]
+    patches -= patches.mean(axis=1, keepdims=True)
+    normals = np.linalg.eigh(patches.mT @ patches)[1][..., 0]
+    scans = [_scan(points, normals, eye, rng) for eye in Rotation.random(VIEWS, rng=rng).apply([3.0, 0, 0])]
+    trees = [KDTree(scan) for scan in scans]
+
+    def share(ours: int, theirs: int) -> float:
+        return float(np.isfinite(trees[theirs].query(scans[ours][::5], distance_upper_bound=TOUCHING)[0]).mean())
+
+    cases = []
+    for pair in combinations(range(VIEWS), 2):
+        overlap, ours, theirs = max((share(*order), *order) for order in (pair, pair[::-1]))
+        if overlaps[0] <= overlap < overlaps[1]:
+            cases.append(Case("", f"{name} {ours} > {theirs}", scans[ours], scans[theirs], np.eye(4), overlap))
+    for index in rng.permutation(len(cases))[:count]:
+        yield _turned(cases[index], _band(cases[index].overlap), rng)
+
+
+def mesh_surface(path: Path, count: int = 150_000) -> Array:
+    mesh = read_cloud(path)
+    return mesh.points if mesh.faces is None else sample_surface(mesh.points, mesh.faces, count)
 
 
 def cut_cases(name: str, shape: Array, count: int, seed: int = 0, group: str | None = None) -> Iterator[Case]:
@@ -57,19 +139,12 @@ def cut_cases(name: str, shape: Array, count: int, seed: int = 0, group: str | N
             yield Case(group or kind, f"{name} {kind}", pair.source, pair.target, pair.transform)
 
 
-def bunny_cases(data: Path, count: int, seed: int = 0) -> Iterator[Case]:
-    return cut_cases("bunny", _points(data / "scans" / "bun_zipper.ply"), count, seed)
-
-
-def other_cases(data: Path, count: int, seed: int = 0) -> Iterator[Case]:
-    """The same cuts of a modeled figure, a stereo scan, a thin-legged mesh and a room."""
-    spider = read_cloud(data / "clouds" / "spider.obj")
-    assert spider.faces is not None
-    shapes = {
-        "rabbit": shape_points("rabbit"),
-        "motorcycle": shape_points("motorcycle"),
-        "spider": sample_surface(spider.points, spider.faces, 20_000),
-        "room": _points(data / "scans" / "3dmatch_ref.npy"),
-    }
-    for name, shape in shapes.items():
-        yield from cut_cases(name, shape, count, seed, "other shapes")
+def standard_cases(data: Path | None, seed: int) -> list[Case]:
+    """Real pairs, cuts of the bunny, and cuts of a modeled figure, a stereo scan, a thin-legged mesh and a room."""
+    shapes = {name: shape_points(name) for name in ("rabbit", "motorcycle")}
+    cases = []
+    if data is not None:
+        cases = [*real_cases(data, 4, seed), *cut_cases("bunny", _points(data / "scans" / "bun_zipper.ply"), 20, seed)]
+        shapes["spider"] = mesh_surface(data / "clouds" / "spider.obj", 20_000)
+        shapes["room"] = _points(data / "scans" / "3dmatch_ref.npy")
+    return cases + [case for name, shape in shapes.items() for case in cut_cases(name, shape, 2, seed, "other shapes")]

@@ -1,14 +1,18 @@
-"""Open3D and pycpd as the registration benchmark runs them: arrays in, a 4 x 4 transform out."""
+"""The peers as the registration benchmark runs them: arrays in, a 4 x 4 transform out."""
 
 from typing import Any
 
+import kiss_matcher
 import numpy as np
 import open3d
 from pycpd import RigidRegistration
+from scipy.spatial import KDTree
 
 from potcore.arrays import Array
-from potcore.registration.rigid import make_pose
+from potcore.registration.rigid import make_pose, move, rotation_by
 from potcore.registration.sampling import some
+
+KISS_VOXEL = 0.3
 
 pipeline: Any = open3d.pipelines.registration
 open3d.utility.set_verbosity_level(open3d.utility.VerbosityLevel.Error)
@@ -62,11 +66,54 @@ def open3d_fpfh(source: Array, target: Array) -> Array:
         checkers,
         pipeline.RANSACConvergenceCriteria(100_000, 0.999),
     ).transformation
+    return _refine(source, target, transform, voxel)
+
+
+def _refine(source: Array, target: Array, transform: Array, voxel: float) -> Array:
+    """Open3D's point-to-plane ICP on voxels of a third the size."""
     fine = _cloud(source, voxel / 3), _cloud(target, voxel / 3)
     fine[1].estimate_normals(_within(2 * voxel, 30))
     for reach in (1.5, 0.5):
         estimation = pipeline.TransformationEstimationPointToPlane()
         transform = pipeline.registration_icp(*fine, reach * voxel, transform, estimation).transformation
+    return transform
+
+
+def kiss_icp(source: Array, target: Array) -> Array:
+    """kiss-matcher with its defaults, then the same ICP, on the voxel that Open3D gets.
+
+    Its bounds are meant for meters of lidar, so the clouds are scaled to make that voxel its default one.
+    """
+    voxel = _diagonal(target) / 70
+    factor = KISS_VOXEL / voxel
+    matcher = kiss_matcher.KISSMatcher(kiss_matcher.KISSMatcherConfig(KISS_VOXEL))
+    solution = matcher.estimate((source * factor).astype(np.float32), (target * factor).astype(np.float32))
+    transform = make_pose(np.array(solution.rotation), np.array(solution.translation) / factor)
+    return _refine(source, target, transform, voxel)
+
+
+def trimmed_icp(source: Array, target: Array, start: Array) -> Array:
+    """Point-to-plane ICP that keeps the share of nearest pairs that Chetverikov's criterion picks in each step."""
+    voxel = _diagonal(target) / 100
+    fixed = _cloud(target, voxel)
+    fixed.estimate_normals(_within(4 * voxel, 14))
+    points, normals = np.asarray(fixed.points), np.asarray(fixed.normals)
+    tree, moving, transform = KDTree(points), np.asarray(_cloud(source, voxel).points), start
+    moving = moving[some(len(moving), 2400)]
+    counts = np.arange(1, len(moving) + 1)
+    for _ in range(100):
+        moved = move(transform, moving)
+        distances, nearest = tree.query(moved)
+        order = np.argsort(distances)
+        criterion = np.cumsum(distances[order] ** 2) / counts**4
+        kept = order[: len(order) // 10 + criterion[len(order) // 10 :].argmin() + 1]
+        center, across = moved[kept].mean(axis=0), normals[nearest[kept]]
+        gaps = ((points[nearest[kept]] - moved[kept]) * across).sum(axis=1)
+        step = np.linalg.lstsq(np.hstack([np.cross(moved[kept] - center, across), across]), gaps)[0]
+        rotation = rotation_by(step[:3])
+        transform = make_pose(rotation, center + step[3:] - rotation @ center) @ transform
+        if np.abs(move(transform, moving) - moved).max() < voxel / 100:
+            break
     return transform
 
 

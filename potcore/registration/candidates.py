@@ -7,12 +7,12 @@ import numpy as np
 
 from potcore.arrays import Array
 from potcore.errors import InputError
-from potcore.registration.overlap import overlap_shares, residual_curve
-from potcore.registration.rigid import move
+from potcore.registration.cliques import agreement
+from potcore.registration.overlap import overlap_shares
 from potcore.registration.scene import Scene
 
 ALIKE = 0.8  # the runner-up's share of the best score
-MATCH_REACH = 2.5  # voxels within which a pose brings a match together
+CONVINCING_LEAD, CONVINCING_SCORE = 1.33, 4.0
 
 
 @dataclass(frozen=True)
@@ -31,20 +31,31 @@ class Candidates:
     scene: Scene
     poses: Array
     scores: Array
-    matches: tuple[Array, Array]  # source and target points of the matches that support the best pose
-    mirror_lead: float  # the matches that support a reflection, over those that support a rigid motion
+    matches: tuple[Array, Array]  # source and target points of the matches that were tried
+    mirror_lead: float = 0.0  # the score of a reflection over the best one, if matches point to one
+    votes: float = 0.0  # the most matches that agree on one pose
+
+    @property
+    def lead(self) -> float:
+        """The best score over the runner-up's."""
+        return float(self.scores[0] / self.scores[1]) if len(self.scores) > 1 else np.inf
 
     @property
     def ambiguous(self) -> bool:
-        return bool(len(self.scores) > 1 and self.scores[1] >= ALIKE * self.scores[0])
+        return self.lead * ALIKE <= 1
+
+    @property
+    def convincing(self) -> bool:
+        """Whether the best pose scores well, and clearly better than any other."""
+        return self.lead >= CONVINCING_LEAD and (self.scene.has_few_points or bool(self.scores[0] >= CONVINCING_SCORE))
 
     @cached_property
     def listed(self) -> tuple[Candidate, ...]:
         return tuple(
             Candidate(
                 self.scene.to_files(pose),
-                float(score / self.scores[0]) if self.scores[0] else 1.0,
-                max(overlap_shares(self.scene, pose, residual_curve(self.scene, pose).tolerance)),
+                float(score / self.scores[0]),
+                max(overlap_shares(self.scene, pose)),
             )
             for pose, score in zip(self.poses, self.scores, strict=True)
         )
@@ -56,8 +67,7 @@ class Candidates:
         return self.scene.to_files(self.poses[index])
 
     def matches_for(self, transform: Array) -> tuple[Array, Array]:
-        """The matches in the files' frames: those that `transform` brings together, or all if it brings none."""
+        """The matches in the files' frames that `transform` brings together."""
         ours, theirs = self.matches
-        gaps = np.linalg.norm(move(self.scene.from_files(transform), ours) - theirs, axis=1)
-        together = gaps < MATCH_REACH * self.scene.voxel
+        together = agreement(self.scene.from_files(transform)[None], ours, theirs, self.scene.voxel)[0] > 0
         return self.scene.in_files(ours[together], theirs[together])

@@ -2,41 +2,45 @@
 
 import numpy as np
 
-from potcore.registration.candidates import Candidates
-from potcore.registration.landmarks import tolerance
 from potcore.registration.result import Registration
 from potcore.registration.rigid import angle_between, motion_jacobian, move
 from potcore.registration.sampling import some
-from potcore.registration.scene import FEW_POINTS, Scene
+from potcore.registration.scaling import UNIT_RATIOS, nearest_unit_factor
 
 LOW_OVERLAP = 0.3
 LOOSE_FIT = 0.9  # voxels of residual
-MIRROR_LEAD = 1.5
+# A reflection's score over the best rotation's. One side of a symmetric figure is the mirror image of its other side,
+# so a convincing rotation takes more to doubt.
+MIRROR_LEAD, CLEAR_MIRROR_LEAD = 1.5, 2.5
 FREE_MOTION = 0.008  # the weakest motion's share of the strongest one's resistance
 HANDFUL = 20  # points
-UNIT_RATIOS = {
-    1000.0: "millimeters and meters",
-    100.0: "centimeters and meters",
-    39.37: "inches and meters",
-    25.4: "millimeters and inches",
-    10.0: "millimeters and centimeters",
-    3.281: "feet and meters",
-    2.54: "centimeters and inches",
-}
+ODD_RATIO, ODD_RATIO_IF_POOR = 8.0, 2.2  # of the clouds' sizes
+SCALE_REMEDY = "Fit a scale too (scale=True, or --scale)."
 
 
-def _units(scene: Scene, poor_fit: bool) -> str | None:
-    source, target = scene.sizes
+def _units(ratio: float, slack: float) -> str:
+    """Two units whose ratio is within the share `slack` of `ratio`, as a clause."""
+    ratio = max(ratio, 1 / ratio)
+    nearest = nearest_unit_factor(ratio)
+    if nearest == 1 or abs(np.log(ratio / nearest)) > slack:
+        return ""
+    return f", such as {UNIT_RATIOS[nearest]} ({nearest:g} to 1)"
+
+
+def _missing_scale(result: Registration, poor_fit: bool) -> str | None:
+    if result.scale_hint is not None:
+        return (
+            f"The source fits clearly better at a scale of {result.scale_hint:.4g}. The clouds may come from "
+            f"photogrammetry, or be in different units{_units(result.scale_hint, 0.03)}. {SCALE_REMEDY}"
+        )
+    source, target = result.scene.sizes
     ratio = max(source, target) / min(source, target)
-    if ratio < (2.2 if poor_fit else 8):
+    if result.settings.scale or ratio < (ODD_RATIO_IF_POOR if poor_fit else ODD_RATIO):
         return None
-    nearest = min(UNIT_RATIOS, key=lambda known: abs(np.log(ratio / known)))
-    example = f", such as {UNIT_RATIOS[nearest]} ({nearest:g} to 1)" if abs(np.log(ratio / nearest)) < 0.5 else ""
     larger, smaller = ("source", "target") if source > target else ("target", "source")
-    rounded = float(f"{ratio:.2g}")
     return (
-        f"The {larger} is about {rounded:g} times the size of the {smaller}. They may be in different units"
-        f"{example}; a rigid motion does not scale, so convert one of them first."
+        f"The {larger} is about {float(f'{ratio:.2g}'):g} times the size of the {smaller}. They may be in different "
+        f"units{_units(ratio, 0.5)}. {SCALE_REMEDY}"
     )
 
 
@@ -44,7 +48,8 @@ def _free_motion(result: Registration) -> str | None:
     """Whether the matched part can slide or turn along the target without leaving it."""
     scene = result.scene
     points = move(result.pose, scene.source.points[some(len(scene.source.points), 800)])
-    distances, nearest = scene.target.tree.query(points, distance_upper_bound=result.curve.tolerance / scene.scale)
+    reach = 2 * result.curve.tolerance / scene.scale
+    distances, nearest = scene.target.tree.query(points, distance_upper_bound=reach)
     matched = np.isfinite(distances)
     for name, scan in (("source", scene.source), ("target", scene.target)):
         spreads = np.linalg.eigvalsh(np.cov(scan.dense.T))
@@ -72,13 +77,14 @@ def _free_motion(result: Registration) -> str | None:
     return None
 
 
+def _lands_on_partners(result: Registration) -> bool:
+    return result.curve.at(result.curve.suggested_alpha) < result.curve.tolerance
+
+
 def _too_few(result: Registration) -> str | None:
     """A handful of points fixes a pose only by landing on partners among another handful."""
-    scans = result.scene.source, result.scene.target
-    fewest, most = sorted(len(scan.dense) for scan in scans)
-    if fewest >= HANDFUL:
-        return None
-    if most < FEW_POINTS and result.curve.at(result.curve.suggested_alpha) < tolerance(*scans) * result.scene.scale:
+    fewest = min(len(result.scene.source.dense), len(result.scene.target.dense))
+    if fewest >= HANDFUL or (result.scene.has_few_points and _lands_on_partners(result)):
         return None
     return (
         f"One cloud has only {fewest} points, so a wrong pose could fit as well. Give more points, or the same "
@@ -86,37 +92,43 @@ def _too_few(result: Registration) -> str | None:
     )
 
 
-def _rival(candidates: Candidates | None) -> str | None:
-    if candidates is None or not candidates.ambiguous:
+def _rival(result: Registration) -> str | None:
+    """Whoever chose another candidate has seen that there are several."""
+    search = result.search
+    if search is None or not search.ambiguous or result.settings.candidate:
         return None
-    angle = float(angle_between(candidates.poses[0], candidates.poses[1]))
+    angle = float(angle_between(search.poses[0], search.poses[1]))
     where = f"turned by {angle:.0f}°" if angle > 5 else "shifted from this one"
     return (
-        f"Two poses score alike: another, {where}, fits about as well. The shape may be symmetric or repetitive; "
-        "check by eye, or give a starting pose."
+        f"Two poses score alike: another, {where}, fits about as well. Compare the candidates, or give a starting pose."
     )
 
 
-def doubts(result: Registration, candidates: Candidates | None) -> tuple[str, ...]:
+def doubts(result: Registration) -> tuple[str, ...]:
     """Every reason for doubt about a finished registration, the gravest first."""
-    scene, curve = result.scene, result.curve
-    loose = curve.at(curve.suggested_alpha) > LOOSE_FIT * scene.voxel * scene.scale
-    low = curve.suggested_alpha < LOW_OVERLAP
-    found = [_units(scene, loose or low)]
-    if found[0]:  # Every other doubt follows from this one.
-        return (found[0],)
-    if candidates and candidates.mirror_lead > MIRROR_LEAD:
+    scene, curve, search = result.scene, result.curve, result.search
+    unproven = search is None or not search.convincing
+    is_wide = curve.at(curve.trimmed_alpha) > LOOSE_FIT * scene.voxel * scene.scale
+    if scene.has_few_points:
+        loose, low = is_wide and not _lands_on_partners(result), False
+    else:
+        loose = is_wide and not curve.aligned
+        low = unproven and (is_wide or curve.suggested_alpha < LOW_OVERLAP)
+    if sentence := _missing_scale(result, loose or low):  # Every other doubt follows from this one.
+        return (sentence,)
+    found: list[str | None] = []
+    if search and search.mirror_lead > (MIRROR_LEAD if unproven else CLEAR_MIRROR_LEAD):
         found.append(
             "A mirror image of the source fits better than any rotation. One file may have a flipped or swapped "
             "axis; the result is a proper rotation, so it cannot undo that."
         )
     if loose:
-        remedy = "They may show different things." if candidates else "Try the search."
+        remedy = "They may show different things." if search else "Try the search."
         found.append(f"The clouds fit poorly: little of their surfaces overlap at this pose. {remedy}")
     elif low:
         found.append(
             f"Low overlap: only {curve.suggested_alpha:.0%} of the smaller cloud is matched, so a wrong pose could "
             "fit as well. Check by eye, or crop both clouds to what they share."
         )
-    found += [_too_few(result), _free_motion(result), _rival(candidates)]
+    found += [_too_few(result), _free_motion(result), _rival(result)]
     return tuple(sentence for sentence in found if sentence)

@@ -81,10 +81,12 @@ def transport_loop(
 
     `earlier` is the end of a similar run, whose samples and plan are a warm start.
     """
-    variant, curve = VARIANTS[settings.variant], residual_curve(scene, pose)
+    variant, curve = VARIANTS[settings.variant], residual_curve(scene, pose, aligned=settings.searches)
     estimates = settings.alpha is None and not settings.balanced
-    alpha = 1.0 if settings.balanced else settings.alpha or curve.suggested_alpha
-    levels = variant.levels(scene, settings, curve)
+    alpha = 1.0 if settings.balanced else settings.alpha or variant.estimate(curve)
+    if estimates and (known := variant.known_overlap(scene, settings, pose)):
+        alpha, estimates = known, False
+    levels = variant.levels(scene, settings, curve.reach(alpha) / scene.scale)
     rounds: tuple[Round, ...] = ()
 
     for level, count in enumerate(levels, start=1):
@@ -101,7 +103,7 @@ def transport_loop(
         at_rest = False
         while not at_rest and len(rounds) < limit:
             if estimates and rounds and not settings.searches:
-                alpha = residual_curve(scene, pose).suggested_alpha
+                alpha = variant.estimate(residual_curve(scene, pose))
             now = Situation(settings, samples, poses, alpha, len(rounds) + 1, last)
 
             task = variant.task(now)

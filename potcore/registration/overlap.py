@@ -5,11 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from potcore.arrays import Array
+from potcore.registration.landmarks import beyond_chance, tolerance
 from potcore.registration.rigid import invert, move
 from potcore.registration.sampling import some
 from potcore.registration.scene import Scan, Scene
 
 LEAST_ALPHA = 0.1
+FLOOR = 0.3  # voxels
+CONTACT = 0.68  # the share of the points within two tolerances that are within one; a half where surfaces cross
+RIM = 1.7  # residuals, beyond which a point of the trimmed share is left out
+TOLERANCE_SPACINGS, TOLERANCE_VOXELS = 2.3, (0.45, 1.2)  # in spacings of the sparser cloud's points, and its range
 CURVE_POINTS, OVERLAP_POINTS = 600, 2000
 
 
@@ -24,7 +29,9 @@ class ResidualCurve:
     residuals: Array
     distances: Array  # of the last point taken in
     suggested_alpha: float
-    least_tolerance: float
+    trimmed_alpha: float  # the share that trimmed ICP would keep
+    tolerance: float  # the distance up to which a point counts as overlapping
+    aligned: bool  # whether the surfaces lie on each other
 
     def at(self, alpha: float) -> float:
         return float(np.interp(alpha, self.alphas, self.residuals))
@@ -33,34 +40,44 @@ class ResidualCurve:
         """The distance within which the share alpha lies."""
         return float(np.interp(alpha, self.alphas, self.distances, left=-1))
 
-    @property
-    def tolerance(self) -> float:
-        """The distance up to which a point counts as overlapping."""
-        return max(self.reach(self.suggested_alpha), self.least_tolerance)
 
-
-def residual_curve(scene: Scene, pose: Array) -> ResidualCurve:
+def residual_curve(scene: Scene, pose: Array, *, aligned: bool = False) -> ResidualCurve:
     """The curve at a pose between the working frames.
 
-    The suggestion minimizes (residual^2 + floor^2) / alpha^3, the criterion of trimmed ICP (Chetverikov et al.).
-    The floor, a share of the voxel, keeps a few perfect matches from winning.
+    Where the clouds are known to be `aligned`, or are seen to be, the suggestion is the share within the tolerance.
+    Otherwise it follows trimmed ICP (Chetverikov et al.), which minimizes (residual^2 + floor^2) / alpha^3, less the
+    farthest points of that share: a nearest point may serve many, but a plan's may not.
     """
     smaller, larger, pose = scene.by_size(pose)
-    one_per_voxel = np.unique(smaller.voxel_of, return_index=True)[1]
-    points = smaller.dense[one_per_voxel[some(len(one_per_voxel), CURVE_POINTS)]]
+    points = smaller.one_per_voxel[some(len(smaller.points), CURVE_POINTS)]
     distances = np.sort(larger.tree.query(move(pose, points), eps=0.1)[0])
-    counts = np.arange(1, len(distances) + 1)
+    counts, reach = np.arange(1, len(distances) + 1), _tolerance(scene)
     alphas, squares = counts / len(distances), np.cumsum(distances**2) / counts
-    best = np.where(alphas >= LEAST_ALPHA, (squares + (0.3 * scene.voxel) ** 2) / alphas**3, np.inf).argmin()
-    unit, suggested = scene.scale, round(float(alphas[best]), 2)
-    return ResidualCurve(alphas, np.sqrt(squares) * unit, distances * unit, suggested, scene.voxel / 2 * unit)
+    best = np.where(alphas >= LEAST_ALPHA, (squares + (FLOOR * scene.voxel) ** 2) / alphas**3, np.inf).argmin()
+    suggested, nearby = np.mean(distances <= reach), np.mean(distances <= 2 * reach)
+    aligned = aligned or bool(suggested >= max(CONTACT * nearby, LEAST_ALPHA))
+    if not aligned:
+        suggested = max(suggested, np.mean(distances <= RIM * np.sqrt(squares[best])))
+    trimmed, suggested = round(float(alphas[best]), 2), round(float(np.clip(suggested, LEAST_ALPHA, alphas[best])), 2)
+    if scene.has_few_points:
+        suggested = int(beyond_chance(distances, smaller, larger)[0]) / len(distances) or trimmed
+    unit = scene.scale
+    return ResidualCurve(alphas, np.sqrt(squares) * unit, distances * unit, suggested, trimmed, reach * unit, aligned)
 
 
-def overlap_shares(scene: Scene, pose: Array, tolerance: float) -> tuple[float, float]:
-    """The shares of the source's and of the target's points within `tolerance`, in the files' units, of the other."""
+def _tolerance(scene: Scene) -> float:
+    """It does not depend on the pose, so a loose fit cannot widen it."""
+    if scene.has_few_points:
+        return tolerance(scene.source, scene.target)
+    spacing = max(scene.source.spacing, scene.target.spacing)
+    return float(np.clip(TOLERANCE_SPACINGS * spacing, *np.multiply(TOLERANCE_VOXELS, scene.voxel)))
+
+
+def overlap_shares(scene: Scene, pose: Array) -> tuple[float, float]:
+    """The shares of the source's and of the target's points that lie within the tolerance of the other cloud."""
 
     def share(ours: Scan, theirs: Scan, pose: Array) -> float:
         moved = move(pose, ours.sample(OVERLAP_POINTS))
-        return float(np.isfinite(theirs.tree.query(moved, distance_upper_bound=tolerance / scene.scale)[0]).mean())
+        return float(np.isfinite(theirs.tree.query(moved, distance_upper_bound=_tolerance(scene))[0]).mean())
 
     return share(scene.source, scene.target, pose), share(scene.target, scene.source, invert(pose))

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from potcore.arrays import Array
 from potcore.problem import Problem
 from potcore.registration.candidates import Candidates
 from potcore.registration.doubts import doubts
@@ -16,12 +17,15 @@ from potcore.registration.loop import transport_loop
 from potcore.registration.polish import polish_pose
 from potcore.registration.result import Registration, Stage
 from potcore.registration.rigid import checked_pose, scale_of
+from potcore.registration.scaling import scale_hint
 from potcore.registration.scene import Scene, prepare
-from potcore.registration.search import pose_scores, search_poses
+from potcore.registration.scoring import pose_scores
+from potcore.registration.search import search_poses
 from potcore.registration.settings import Settings
 from potcore.solvers import iterate, solve
 from potcore.solvers.result import Result
 
+LOOP_SPOILS, POLISH_SPOILS = 0.75, 0.9  # the share of its score that a pose must keep
 SWEEP_ROUNDS = 6
 
 
@@ -100,18 +104,41 @@ def registration_steps(
     notes: tuple[str, ...] = ()
     if result.given_alpha == 0:
         notes += ("At alpha 0 nothing is transported, so the loop did not move the source.",)
+    pose, pulled_off = result.pose, settings.searches and _spoils(scene, before_loop, result.pose, LOOP_SPOILS)
+    if pulled_off:
+        notes += _pulled_off_note(replace(result, pose=before_loop))
+        if settings.polishes or settings.leaves_loop_alone:
+            pose = before_loop
     if settings.polishes:
-        pose = result.pose
-        if settings.searches:
-            searched, looped = pose_scores(scene, np.array([before_loop, pose]))
-            pose = before_loop if looped < 0.7 * searched else pose
-            if pose is not result.pose and result.given_alpha is not None:
-                notes += (
-                    f"At alpha {result.given_alpha:.2g} the transport loop pulled the source off the pose that the "
-                    "search found, so the polish started from the search's pose. Try the suggested alpha.",
-                )
-        yield from reach("polish", polish_pose(scene, pose))
-    yield replace(result, status=status, warnings=doubts(result, candidates if settings.searches else None) + notes)
+        polished = polish_pose(scene, pose, aligned=settings.searches, scale=settings.scale)
+        yield from reach("polish", pose if _spoils(scene, pose, polished, POLISH_SPOILS) else polished)
+    elif pose is not result.pose:
+        yield from reach("transport", pose)
+
+    # What a rough plan does to the pose is in the note. The doubts are about the clouds.
+    judged = replace(result, pose=before_loop) if pulled_off and not settings.polishes else result
+    hint = None if settings.scale else scale_hint(scene, judged.pose, result.search)
+    yield replace(result, status=status, scale_hint=hint, warnings=doubts(replace(judged, scale_hint=hint)) + notes)
+
+
+def _spoils(scene: Scene, before: Array, after: Array, share: float) -> bool:
+    """Whether a stage has left a pose with less than `share` of the score that it had."""
+    scores = pose_scores(scene, np.array([before, after]))
+    return bool(scores[1] < share * scores[0])
+
+
+def _pulled_off_note(searched: Registration) -> tuple[str, ...]:
+    settings = searched.settings
+    fault = "the transport loop pulled the source off the pose that the search found"
+    if searched.given_alpha is not None:
+        outcome = ", so the polish started from the search's pose" if settings.polishes else ""
+        remedy = f"Try the suggested alpha, {searched.curve.suggested_alpha:.2f}."
+        return (f"At alpha {searched.given_alpha:.2g} {fault}{outcome}. {remedy}",)
+    if settings.polishes:
+        return ()
+    if settings.leaves_loop_alone:
+        return (f"The result is the search's pose, since {fault}.",)
+    return (f"With these plans {fault}. Ask for a finer accuracy, or for the polish.",)
 
 
 def sweep_alpha(
@@ -127,7 +154,7 @@ def sweep_alpha(
     before_loop = tuple(stage for stage in result.stages if stage.name in ("start", "search"))
     common = replace(result.settings, polish=False, time_limit=None)
     if common.variant == "tuned":
-        common = replace(common, points=min(common.point_count, points), max_rounds=SWEEP_ROUNDS)
+        common = replace(common, points=min(common.point_count(scene.dimension), points), max_rounds=SWEEP_ROUNDS)
     runs = [replace(common, alpha=alpha) for alpha in sorted(alphas)]
     lower = [settings for settings in runs if settings.alpha is not None and settings.alpha <= result.alpha]
     solver = partial(_solve_at_once, cancel=cancel)

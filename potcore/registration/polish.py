@@ -3,41 +3,51 @@
 import numpy as np
 
 from potcore.arrays import Array
+from potcore.registration.overlap import residual_curve
 from potcore.registration.rigid import motion_jacobian, move, small_motion
 from potcore.registration.sampling import some
 from potcore.registration.scene import Scan, Scene
 
-POLISH_POINTS = 2500
-POLISH_STEPS = 25
+POINTS, STEPS = 2500, 25
+# How far a partner may be: at first in residuals, up to this many voxels, and at last in tolerances of the overlap.
+RESIDUALS, WIDEST, TOLERANCES = 3.0, 3.0, 1.8
+SHRINKING = 0.7  # of the reach, each step
+REST = 1 / 2000  # voxels
+DAMPING = 1e-9  # for motions that the shape leaves free
 
 
-def plane_step(poses: Array, points: Array, target: Scan, reach: float, *, scale: bool = False) -> Array:
-    """One Gauss-Newton step for each of `poses` (h, d+1, d+1), using the points within `reach` of the target."""
-    moved = move(poses, points)
+def _plane_step(pose: Array, points: Array, target: Scan, reach: float, scale: bool) -> Array:
+    """One Gauss-Newton step, using the points within `reach` of the target."""
+    moved = move(pose, points)
     distances, nearest = target.tree.query(moved, distance_upper_bound=reach)
     found = np.isfinite(distances)
-    nearest[~found] = 0
+    if not found.any():
+        return pose
+    moved, distances, nearest = moved[found], distances[found], nearest[found]
     stiffness = target.stiffness[target.voxel_of[nearest]]
-    residuals = stiffness @ (target.dense[nearest] - moved)[..., None]
-    squares = (residuals**2).sum(axis=(-2, -1))
-    middle = found.sum(axis=1, keepdims=True) // 2
-    typical = np.take_along_axis(np.sort(np.where(found, squares, reach**2), axis=1), middle, axis=1)
-    weights = np.maximum(1 - (distances / reach) ** 2, 0) / (1 + squares / (9 * typical + 1e-24))
-    rows = (stiffness * weights[..., None, None]) @ motion_jacobian(moved, scale=scale)
-    rows = rows.reshape(len(poses), -1, rows.shape[-1])
-    normal = rows.mT @ rows
-    damping = 1e-9 * np.trace(normal, axis1=1, axis2=2)[:, None, None] + 1e-30  # for motions the shape leaves free
-    pull = rows.mT @ (residuals * weights[..., None, None]).reshape(len(poses), -1, 1)
-    step = np.linalg.solve(normal + damping * np.eye(rows.shape[-1]), pull)[..., 0]
-    return small_motion(step, np.zeros(points.shape[1])) @ poses
+    residuals = np.einsum("nij,nj->ni", stiffness, target.dense[nearest] - moved)
+    squares = (residuals**2).sum(axis=1)
+    weights = (1 - (distances / reach) ** 2) / (1 + squares / (9 * np.median(squares) + 1e-24))
+    center = moved.mean(axis=0)
+    rows = (stiffness * weights[:, None, None]) @ motion_jacobian(moved - center, scale=scale)
+    rows = rows.reshape(-1, rows.shape[-1])
+    normal = rows.T @ rows
+    normal += (DAMPING * np.trace(normal) + 1e-30) * np.eye(len(normal))
+    return small_motion(np.linalg.solve(normal, rows.T @ (residuals * weights[:, None]).ravel()), center) @ pose
 
 
-def polish_pose(scene: Scene, pose: Array, *, scale: bool = False) -> Array:
-    """`pose` refined until the source moves by less than 1/300 of a voxel in a step."""
-    points = scene.source.dense[some(len(scene.source.dense), POLISH_POINTS)]
-    for step in range(POLISH_STEPS):
-        previous = pose
-        pose = plane_step(pose[None], points, scene.target, scene.voxel * max(3 - step, 1.5), scale=scale)[0]
-        if step >= 2 and np.abs(move(pose, points) - move(previous, points)).max() < scene.voxel / 300:
+def polish_pose(scene: Scene, pose: Array, *, aligned: bool, scale: bool) -> Array:
+    """`pose` refined until the source is at rest.
+
+    The reach is no wider than the residual calls for: points past the target's edge would drag a narrow overlap along.
+    """
+    points = scene.source.dense[some(len(scene.source.dense), POINTS)]
+    curve = residual_curve(scene, pose, aligned=aligned)
+    reach = min(RESIDUALS * curve.at(curve.suggested_alpha) / scene.scale, WIDEST * scene.voxel)
+    least = TOLERANCES * curve.tolerance / scene.scale
+    for _ in range(STEPS):
+        previous, pose = pose, _plane_step(pose, points, scene.target, max(reach, least), scale)
+        if reach <= least and np.abs(move(pose, points) - move(previous, points)).max() < REST * scene.voxel:
             break
+        reach *= SHRINKING
     return pose

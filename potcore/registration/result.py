@@ -93,7 +93,7 @@ class Registration:
 
     @cached_property
     def curve(self) -> ResidualCurve:
-        return residual_curve(self.scene, self.pose)
+        return residual_curve(self.scene, self.pose, aligned=self.search is not None)
 
     @property
     def alpha(self) -> float:
@@ -108,7 +108,7 @@ class Registration:
     @cached_property
     def overlap(self) -> tuple[float, float]:
         """The shares of the source's and of the target's points that lie within `curve.tolerance` of the other."""
-        return overlap_shares(self.scene, self.pose, self.curve.tolerance)
+        return overlap_shares(self.scene, self.pose)
 
     def matches(self, source: Any, target: Any) -> Matches:
         """What the latest plan does at these points of the two clouds, each given in its own file's frame."""

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from potcore.arrays import Array, finite_array
 from potcore.errors import InputError
+from potcore.registration.sampling import Indices, some
 
 PRINTED_SLACK = 0.02  # by which the entries of a typed rotation may be off
 MOST_GROWTH = 0.1  # of the logarithm of the scale, in one step
@@ -109,6 +110,18 @@ def angle_between(pose: Array, other: Array) -> Array:
     """The angle in degrees of the rotation that takes one pose to the other."""
     chord = np.linalg.norm(rotation_of(pose) - rotation_of(other), axis=(-2, -1))
     return np.degrees(2 * np.arcsin(np.minimum(chord / np.sqrt(8), 1)))
+
+
+def distinct_poses(poses: Array, scores: Array, points: Array, count: int, apart: float) -> Indices:
+    """The best `count` poses, passing over any that puts `points` within `apart` of where a better one does."""
+    places = move(poses, points[some(len(points), 16)])
+    remaining = np.argsort(-scores, kind="stable")
+    kept: list[int] = []
+    while len(remaining) and len(kept) < count:
+        kept.append(remaining[0])
+        gaps = ((places[remaining] - places[remaining[0]]) ** 2).sum(axis=2).mean(axis=1)
+        remaining = remaining[gaps > apart**2]
+    return np.array(kept)
 
 
 def pose_error(pose: Array, truth: Array, source: Array, target: Array) -> tuple[float, float]:

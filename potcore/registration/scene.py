@@ -17,6 +17,7 @@ from potcore.errors import InputError
 from potcore.registration.lookup import Lookup
 from potcore.registration.rigid import invert, make_pose
 from potcore.registration.sampling import Indices, common_voxel_size, distinct, sample_surface, some, voxel_means
+from potcore.registration.sight import Sight, far_eye, near_eye
 
 T = TypeVar("T")
 
@@ -48,8 +49,25 @@ class Scan:
     voxel: float
 
     @cached_property
+    def spacing(self) -> float:
+        """The median distance from an original point to the next."""
+        return float(np.median(self.tree.query(self.dense[some(len(self.dense), 200)], 2)[0][:, 1]))
+
+    @cached_property
+    def one_per_voxel(self) -> Array:
+        """Original points, spread evenly by area."""
+        return self.dense[np.unique(self.voxel_of, return_index=True)[1]]
+
+    @cached_property
     def lookup(self) -> Lookup:
         return Lookup(self.points, self.facets, self.voxel)
+
+    @cached_property
+    def sights(self) -> tuple[Sight, Sight]:
+        """The scan as seen from far away, and from nearby."""
+        far = far_eye(self.points, self.facets, np.bincount(self.voxel_of).astype(float))
+        near = near_eye(self.points, self.facets, self.voxel)
+        return Sight(self.dense, self.points, far, self.voxel), Sight(self.dense, self.points, near, self.voxel)
 
     def sample(self, count: int) -> Array:
         """Up to `count` of the original points, strays included."""
@@ -78,6 +96,11 @@ class Scene:
     @property
     def dimension(self) -> int:
         return len(self.source_center)
+
+    @property
+    def size_ratio(self) -> float:
+        """The scale that would make the source file as large as the target."""
+        return self.factor * self.sizes[1] / self.sizes[0]
 
     @property
     def has_few_points(self) -> bool:

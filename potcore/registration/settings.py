@@ -11,7 +11,8 @@ from potcore.problem import FEASIBILITY_TOLERANCE
 
 STARTS = ("search", "identity")
 MOST_POINTS = {"tuned": 12_000, "paper": 4000}
-PAPER_POINTS, TUNED_POINTS = 200, 2400
+PAPER_POINTS = 200
+TUNED_POINTS = {2: 400, 3: 2400}  # by dimension; along an outline, mass passes through every point on its way
 SLOW_METHODS = {"apdagd": 800, "dual-extrapolation": 100, "sinkhorn-infeasible": 400, "exact": 800}  # and their points
 
 
@@ -87,10 +88,18 @@ class Settings:
         return self.polish
 
     @property
-    def point_count(self) -> int:
+    def leaves_loop_alone(self) -> bool:
+        """Whether nothing was chosen that makes plans rough. Such a choice is shown with its effect on the pose."""
+        is_accurate = self.epsilon <= Settings.epsilon and self.rtol is None and self.gamma is None
+        is_usual = self.variant == "tuned" and self.method != "sinkhorn-infeasible" and not self.balanced
+        return self.alpha is None and is_accurate and is_usual
+
+    def point_count(self, dimension: int) -> int:
         if self.points is not None:
             return self.points
-        return PAPER_POINTS if self.variant == "paper" else SLOW_METHODS.get(self.method, TUNED_POINTS)
+        if self.variant == "paper":
+            return PAPER_POINTS
+        return min(TUNED_POINTS[dimension], SLOW_METHODS.get(self.method, MOST_POINTS["tuned"]))
 
     @property
     def round_limit(self) -> int:

@@ -9,6 +9,7 @@ from potcore.registration.scene import Scene
 
 TRIED_POINTS = 6  # times as many points as probes are tried, to find those near the other cloud
 DAMPING = 3e-4  # of the mean resistance, for motions that the shape leaves free
+CLOSE_PROBES, CLOSE_REACHES = 400, (2.5, 2.0, 1.5, 1.0, 1.0, 0.7, 0.7, 0.5, 0.4)
 SIDEWAYS = 1.6  # voxels along the surface, beyond which a point is past the other cloud's edge
 
 
@@ -37,3 +38,8 @@ def settle(scene: Scene, poses: Array, probes: int, reaches: tuple[float, ...], 
         step = np.linalg.solve(normal + damping * np.eye(len(columns)), pull)[..., 0]
         poses = small_motion(step, center[..., 0].astype(float)) @ poses
     return scene.by_size(poses)[2]
+
+
+def settle_closely(scene: Scene, pose: Array, *, scale: bool = False) -> Array:
+    """One pose, settled on more points and in more steps."""
+    return settle(scene, pose[None], CLOSE_PROBES, CLOSE_REACHES, scale=scale)[0]

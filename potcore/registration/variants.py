@@ -10,11 +10,12 @@ from scipy.spatial.distance import cdist
 from potcore.arrays import Array
 from potcore.problem import Problem
 from potcore.registration.fitting import fit_routes
-from potcore.registration.overlap import ResidualCurve
+from potcore.registration.overlap import ResidualCurve, residual_curve
 from potcore.registration.rigid import fit_plan, invert, move
 from potcore.registration.samples import Samples
 from potcore.registration.scene import Scene
 from potcore.registration.settings import Settings
+from potcore.registration.settling import settle_closely
 from potcore.solvers.result import Result
 
 PAPER_GAMMA = 0.004 / 0.25**2  # the paper's gamma, relative to the squared size of its bunny
@@ -67,12 +68,16 @@ class Task:
 
 @dataclass(frozen=True)
 class Variant:
-    #: The numbers of points to transport, level by level.
-    levels: Callable[[Scene, Settings, ResidualCurve], list[int]]
+    #: The numbers of points to transport, level by level, given how far mass has to travel.
+    levels: Callable[[Scene, Settings, float], list[int]]
     #: The larger cloud has at most this many times as many.
     larger_share: float
     #: At a level's number of points, the size up to which the clouds are transported as they are.
     keep_all: Callable[[int], int]
+    #: The alpha to take where none is given.
+    estimate: Callable[[ResidualCurve], float]
+    #: The overlap, if it can be told from the start. It then takes the place of each round's estimate.
+    known_overlap: Callable[[Scene, Settings, Array], float | None]
     task: Callable[[Situation], Task]
     #: The pose that fits a plan.
     fit: Callable[[Situation, Result], Array]
@@ -125,12 +130,10 @@ def _paper_rest(now: Situation, pose: Array) -> bool:
     return now.number > 1 and bool(np.linalg.norm((pose - now.pose)[:-1, :-1]) < PAPER_TOLERANCE)
 
 
-def _tuned_levels(scene: Scene, settings: Settings, curve: ResidualCurve) -> list[int]:
+def _tuned_levels(scene: Scene, settings: Settings, travel: float) -> list[int]:
     """Coarse to fine, but no coarser than the distance that mass has to travel: that would blur a good pose."""
-    alpha = 1.0 if settings.balanced else settings.alpha or curve.suggested_alpha
     voxels = min(len(scene.source.points), len(scene.target.points))
-    travel = curve.reach(alpha) / scene.scale
-    counts = [settings.point_count]
+    counts = [settings.point_count(scene.dimension)]
     while counts[0] >= REFINEMENT * COARSEST:
         spacing = scene.voxel * (voxels / counts[0]) ** (1 / (scene.dimension - 1))
         if travel < NEAR * spacing and not settings.balanced:
@@ -139,10 +142,18 @@ def _tuned_levels(scene: Scene, settings: Settings, curve: ResidualCurve) -> lis
     return counts
 
 
+def _overlap_near_start(scene: Scene, settings: Settings, pose: Array) -> float | None:
+    """A given start is often a few degrees off, where a narrow overlap reads as a wide, loose one."""
+    if isinstance(settings.start, str) or scene.has_few_points:
+        return None
+    curve = residual_curve(scene, settle_closely(scene, pose))
+    return curve.suggested_alpha if curve.aligned else None
+
+
 def _tuned_task(now: Situation) -> Task:
     """Squared distances between the two point sets, with a mass of 1, so that a plan's cost is its mean cost."""
     settings, samples = now.settings, now.samples
-    length = UNIT_SPACINGS * samples.spacing
+    length = samples.spacing * (1 if samples.scene.has_few_points else UNIT_SPACINGS)
     source, target = move(now.pose, samples.source) / length, samples.target / length
     r, c = _weights(samples, settings)
     mass = now.alpha * min(r.sum(), c.sum())
@@ -174,16 +185,19 @@ def _tuned_fit(now: Situation, result: Result) -> Array:
 
 
 def _tuned_rest(now: Situation, pose: Array) -> bool:
-    if now.samples.count < now.settings.point_count or now.samples.scene.has_few_points:
+    scene = now.samples.scene
+    if now.samples.count < now.settings.point_count(scene.dimension) or scene.has_few_points:
         return _moves_less(now, pose, POINT_REST)
     return _moves_less(now, pose, REST_BEFORE_POLISH if now.settings.polishes else SURFACE_REST)
 
 
 VARIANTS = {
     "paper": Variant(
-        levels=lambda scene, settings, curve: [settings.point_count],
+        levels=lambda scene, settings, travel: [settings.point_count(scene.dimension)],
         larger_share=2.5,
         keep_all=lambda count: count,
+        estimate=lambda curve: curve.trimmed_alpha,
+        known_overlap=lambda scene, settings, pose: None,
         task=_paper_task,
         fit=_paper_fit,
         at_rest=_paper_rest,
@@ -192,6 +206,8 @@ VARIANTS = {
         levels=_tuned_levels,
         larger_share=3,
         keep_all=lambda count: min(count, ALL_POINTS),
+        estimate=lambda curve: curve.suggested_alpha,
+        known_overlap=_overlap_near_start,
         task=_tuned_task,
         fit=_tuned_fit,
         at_rest=_tuned_rest,

@@ -17,10 +17,9 @@ from potcore.registration.rigid import make_pose, rotation_by
 from potcore.registration.sampling import Indices, some, voxel_means
 from potcore.registration.scene import Scan, Scene
 
-THINNING = 1.5  # voxels between the points that take part
-VOTERS = 300  # points of the smaller cloud that each propose a pose, for each side of their normal
+VOTERS = 300  # points of the smaller cloud that propose poses, for each side of their normal
 VIEW = 0.15  # the share of the smaller cloud that a point is paired with
-STEP, TILTS, TURNS = 1.5, 7, 24  # bins: voxels of distance and height, levels of a normal's component, turns
+TURNS = 24
 VOTES = 3_000_000  # The commonest kinds of pair, such as two points of one wall, are dropped to stay within this.
 INLAND_NEIGHBORS = 20
 # Scans that share only their rims meet with their inlands opposed, and get fewer votes than a loose fit of one on top
@@ -29,26 +28,37 @@ SECTORS, KEPT = 4, 300
 CHUNK = 8  # voters counted at once
 
 
+class Grain(NamedTuple):
+    thinning: float  # voxels between the points that take part
+    step: float  # voxels in a bin of length
+    tilts: int  # bins of each angle
+
+
+COARSE, FINE = Grain(1.5, 1.5, 7), Grain(1.15, 1.0, 9)
+
+
 class Pairs(NamedTuple):
     owner: Indices  # the first point
     kind: Indices  # the bin of the pair's shape
     angle: NDArray[np.uint8]  # of the second point about the first one's normal, in 256ths of a turn
 
 
-def _thinned(scan: Scan, voxel: float) -> tuple[Array, Array]:
+def _thinned(scan: Scan, spacing: float) -> tuple[Array, Array]:
     """Points, and for each a frame whose rows are two tangents and the normal. The first tangent points inland."""
-    means, cell = voxel_means(scan.points, THINNING * voxel)
+    means, cell = voxel_means(scan.points, spacing)
     central_first = np.argsort(((scan.points - means[cell]) ** 2).sum(axis=1), kind="stable")
     chosen = central_first[np.unique(cell[central_first], return_index=True)[1]]
     points, normals = scan.points[chosen], scan.facets[chosen]
     around = KDTree(points).query(points, list(range(1, min(INLAND_NEIGHBORS, len(points)) + 1)))[1]
-    inland = points[around].mean(axis=1) - points + 1e-6 * voxel * np.array([1, np.e, np.pi])
+    inland = points[around].mean(axis=1) - points + 1e-6 * spacing * np.array([1, np.e, np.pi])
     sideways = np.cross(normals, inland)
     sideways /= np.linalg.norm(sideways, axis=1, keepdims=True) + 1e-300
     return points, np.stack([np.cross(sideways, normals), sideways, normals], axis=1)
 
 
-def _pairs(origins: Array, frames: Array, points: Array, normals: Array, radius: float, step: float) -> Pairs:
+def _pairs(
+    origins: Array, frames: Array, points: Array, normals: Array, radius: float, step: float, tilts: int
+) -> Pairs:
     """Each of `origins` paired with the `points` around it, as seen from its frame."""
     axes = frames.astype(np.float32).swapaxes(0, 1)
     places = axes @ points.T.astype(np.float32) - np.einsum("nkd,nd->kn", frames, origins).astype(np.float32)[..., None]
@@ -62,7 +72,7 @@ def _pairs(origins: Array, frames: Array, points: Array, normals: Array, radius:
     sign = np.copysign(1, nz - 2 * rise * lean)
     kind = (lengths / step).astype(np.intp)
     for sine in (rise, lean * sign, twist * sign):
-        kind = kind * TILTS + ((sine * 0.999 + 1) * (TILTS / 2)).astype(np.intp)
+        kind = kind * tilts + ((sine * 0.999 + 1) * (tilts / 2)).astype(np.intp)
     angle = np.floor(np.arctan2(y, x) * (128 / np.pi)).astype(np.int16).astype(np.uint8)
     return Pairs(near // len(points), kind, angle)
 
@@ -93,17 +103,19 @@ def _elect(ours: Pairs, theirs: Pairs, voters: int, places: int) -> tuple[Indice
     return np.concatenate(winners), np.concatenate(votes)
 
 
-def voted_poses(scene: Scene) -> Array:
+def voted_poses(scene: Scene, grain: Grain) -> Array:
     """Rough poses of the source on the target, in 3-D."""
     smaller, larger, _ = scene.by_size(np.eye(4))
-    (ours, our_frames), (theirs, their_frames) = _thinned(smaller, scene.voxel), _thinned(larger, scene.voxel)
-    step = STEP * scene.voxel
+    (ours, our_frames), (theirs, their_frames) = (
+        _thinned(scan, grain.thinning * scene.voxel) for scan in (smaller, larger)
+    )
+    step = grain.step * scene.voxel
     radius = max(float(np.quantile(np.append(pdist(ours[some(len(ours), 200)]), 0), VIEW)), 4 * step)
     chosen = some(len(ours), VOTERS)
     origins = np.tile(ours[chosen], (2, 1))
     frames = np.concatenate([our_frames[chosen], our_frames[chosen] * [[1], [-1], [-1]]])
-    asking = _pairs(origins, frames, ours, our_frames[:, 2], radius, step)
-    held = _pairs(theirs, their_frames, theirs, their_frames[:, 2], radius, step)
+    asking = _pairs(origins, frames, ours, our_frames[:, 2], radius, step, grain.tilts)
+    held = _pairs(theirs, their_frames, theirs, their_frames[:, 2], radius, step, grain.tilts)
     if not (len(asking.kind) and len(held.kind)):
         return np.empty((0, 4, 4))
     winners, votes = _elect(asking, held, len(origins), len(theirs))

@@ -33,6 +33,16 @@ def test_writes_the_moved_cloud_and_a_matrix_that_can_start_another_run(capsys, 
     np.testing.assert_allclose(json.loads(capsys.readouterr().out)["transform"], PAIR.transform, atol=0.02)
 
 
+def test_a_scaled_source_is_written_as_laz_with_its_colors(capsys, tmp_path):
+    (tmp_path / "mm.ply").write_bytes(encode_cloud(PAIR.source * 1000, COLORS, "ply"))
+    assert main(["register", "mm.ply", "b.xyz", "--scale", "--points", "300", "-o", "moved.laz", "--json"]) == 0
+    summary, moved = json.loads(capsys.readouterr().out), read_cloud("moved.laz")
+    assert summary["scale"] == pytest.approx(0.001, rel=0.01)
+    assert summary["candidates"][0]["score"] == 1
+    np.testing.assert_allclose(moved.points, move(PAIR.transform, PAIR.source), atol=0.03)
+    np.testing.assert_array_equal(moved.colors, COLORS)
+
+
 @pytest.mark.parametrize(
     ("options", "words"),
     [

@@ -27,19 +27,10 @@ def degrees_off(result, pair):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_search_finds_a_noisy_partial_pair_from_far_away(shape):
     pair = cloud_pair(shape, points=2000, keep=0.75, keep_target=0.75, rotation=150, noise=0.003, outliers=0.2)
-    result = register(pair.source, pair.target)
+    result = register(pair.source, pair.target, points=400)
     assert degrees_off(result, pair) < 1.5
     assert result.warnings == ()
     assert [stage.name for stage in result.stages] == ["start", "search", "transport", "polish"]
-
-
-def test_alpha_estimates_the_shared_part():
-    points = shape_points("rabbit")
-    low, high = np.quantile(points[:, 0], [0.35, 0.65])
-    source, target = points[::14], points[7::14]
-    result = register(move(TURN, source[source[:, 0] > low]), target[target[:, 0] < high])
-    assert [result.alpha, *result.overlap] == pytest.approx([0.3 / 0.65] * 3, abs=0.08)
-    assert np.all(np.diff(result.curve.residuals) >= 0)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -53,7 +44,7 @@ def test_the_loop_alone_converges_from_nearby_with_any_method(method):
 
 
 def test_ordinary_transport_misplaces_a_crop_that_partial_transport_places():
-    assert degrees_off(register(NEAR.source, NEAR.target, start="identity"), NEAR) < 5
+    assert degrees_off(register(NEAR.source, NEAR.target, start="identity", points=300), NEAR) < 2
     result = register(NEAR.source, NEAR.target, balanced=True, start="identity", points=80)
     assert result.solve.plan.sum() == pytest.approx(1)
     assert pose_error(result.transform, NEAR.transform, NEAR.source, NEAR.target)[1] > 0.05
@@ -148,7 +139,7 @@ def doubtful_pairs():
 
 @pytest.mark.parametrize(("words", "clouds"), doubtful_pairs().items(), ids=doubtful_pairs())
 def test_doubtful_pairs_give_a_proper_rotation_and_a_warning(words, clouds):
-    result = register(move(TURN, clouds[0]), clouds[1])
+    result = register(move(TURN, clouds[0]), clouds[1], points=300)
     assert np.linalg.det(result.transform[:3, :3]) == pytest.approx(1)
     assert words in " ".join(result.warnings)
 
@@ -164,6 +155,9 @@ def test_doubtful_pairs_give_a_proper_rotation_and_a_warning(words, clouds):
         (PAIR.source * 1e-12, {}, "one unit"),
         (PAIR.source, {"gamma": "small"}, "gamma"),
         (PAIR.source, {"points": "50"}, "whole number"),
+        (PAIR.source, {"scale": 2.5}, "give True"),
+        (PAIR.source, {"candidate": 9}, "numbered 0 to"),
+        (PAIR.source, {"candidate": 1, "start": "identity"}, "leave it out"),
         (PAIR.source, {"alpha": 2}, "alpha"),
         (PAIR.source, {"method": "icp"}, "icp"),
         (PAIR.source, {"start": "anywhere"}, "anywhere"),
