@@ -52,10 +52,9 @@ class Outcome(NamedTuple):
 def attempt(method: Method, case: Case) -> Outcome:
     """Success is a rotation within 5 degrees, and the source's centroid within 5% of the target's diagonal."""
     answer, seconds = timed(lambda: method(case.source, case.target))
-    warnings, overlap = (), np.nan
-    if isinstance(answer, Registration):
-        answer, warnings, overlap = answer.transform, answer.warnings, answer.overlap[0]
-    degrees, shift = pose_error(answer, case.truth, case.source, case.target)
+    warnings, overlap = (answer.warnings, answer.overlap[0]) if isinstance(answer, Registration) else ((), np.nan)
+    transform = answer.transform if isinstance(answer, Registration) else answer
+    degrees, shift = pose_error(transform, case.truth, case.source, case.target)
     return Outcome(case, degrees < 5 and shift < 0.05, degrees, seconds, warnings, overlap)
 
 
@@ -185,7 +184,8 @@ def transport(data: Path | None, args: argparse.Namespace) -> None:
     searches = [search.search_poses(scene) for scene in scenes]
 
     def row(name: str, alpha: Callable[[float], float | None] = lambda overlap: None, **options: Any) -> list[str]:
-        errors, points = [], []
+        errors: list[float] = []
+        points: list[int] = []
         for case, scene, found in zip(cases, scenes, searches, strict=True):
             settings = Settings(alpha=alpha(case.overlap), polish=False, **options)
             *_, result = registration_steps(scene, settings, candidates=found)

@@ -55,22 +55,22 @@ def transfer_labels(
     Each table has a mass of 1, so `alpha=1` is full transport. `alpha=None` trains on the source where it is.
     `standardize` divides each column by its standard deviation over both tables. `options` go to `solve`.
     """
-    source = finite_array(source, "source", ndim=2)
-    target = _features(target, "target", source.shape[1])
-    labels = _classes(labels, len(source))
-    source_rows, target_rows = _sample(labels), _sample(np.zeros(len(target)))
-    source, labels, target = source[source_rows], labels[source_rows], target[target_rows]
-    units = _deviations(np.vstack([source, target])) if standardize else np.ones(source.shape[1])
-    source, target = source / units, target / units
+    ours = finite_array(source, "source", ndim=2)
+    theirs = _features(target, "target", ours.shape[1])
+    classes = _classes(labels, len(ours))
+    source_rows, target_rows = _sample(classes), _sample(np.zeros(len(theirs)))
+    ours, classes, theirs = ours[source_rows], classes[source_rows], theirs[target_rows]
+    units = _deviations(np.vstack([ours, theirs])) if standardize else np.ones(ours.shape[1])
+    ours, theirs = ours / units, theirs / units
 
-    sent, result = np.ones(len(source)), None
+    sent, result = np.ones(len(ours)), None
     if alpha is not None:
-        result = solve(Problem.from_points(source, target, alpha=alpha), method, **options)
-        source, sent = barycenters(result, source, target)
+        result = solve(Problem.from_points(ours, theirs, alpha=alpha), method, **options)
+        ours, sent = barycenters(result, ours, theirs)
         if sent.max() < LEAST_SENT:
             raise InputError(f"At α = {alpha:g} no point moves, so there is nothing to train on; raise α.")
-    by_class = {label: float(sent[labels == label].mean()) for label in np.unique(labels).tolist()}
-    classifier = Classifier(source, labels, sent, gamma="scale")
+    by_class = {label: float(sent[classes == label].mean()) for label in np.unique(classes).tolist()}
+    classifier = Classifier(ours, classes, sent, gamma="scale")
     return LabelTransfer(source_rows, target_rows, sent, by_class, result, units, classifier)
 
 

@@ -89,7 +89,7 @@ def _first_frame(data: bytes) -> dict[str, NDArray]:
 def _jpeg(data: bytes) -> dict[str, NDArray]:
     import imagecodecs
 
-    return {"jpeg": np.frombuffer(imagecodecs.jpegxl_decode_jpeg(data), np.uint8)}
+    return {"jpeg": np.frombuffer(imagecodecs.jpegxl_decode_jpeg(data, numthreads=1), np.uint8)}
 
 
 def _header(data: bytes) -> _Header:

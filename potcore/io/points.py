@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 import numpy as np
@@ -32,7 +32,8 @@ class Points:
     all_columns: tuple[str, ...] = ()  # Those of words too: the choices for `label`.
     label_column: str | None = None
     weight_column: str | None = None
-    rows: NDArray[np.intp] | None = None  # (n,): each point's place from 0 among the file's rows of data.
+    _: KW_ONLY
+    rows: NDArray[np.intp]  # (n,): each point's place from 0 among the file's rows of data.
 
 
 def read_points(

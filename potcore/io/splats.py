@@ -97,7 +97,8 @@ def _turn_of_harmonics(rotation: Array, count: int) -> Array:
     """The matrix that takes the coefficients of a function on the sphere to those of the turned function."""
     directions = np.random.default_rng(0).normal(size=(4 * count, 3))  # Any do, if there are enough: the fit is exact.
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    return np.linalg.lstsq(_harmonics(directions @ rotation.T, count), _harmonics(directions, count))[0]
+    turned, plain = _harmonics(directions @ rotation.T, count), _harmonics(directions, count)
+    return np.asarray(np.linalg.lstsq(turned, plain)[0], float)
 
 
 def _harmonics(directions: Array, count: int) -> Array:

@@ -41,9 +41,15 @@ def classes_figure(sent: Mapping[Any, float], in_target: Collection[Any] | None)
     lacking = [in_target is not None and label not in in_target for label in sent]
     places = list(range(len(sent)))
     names = [plain(str(label)) for label in sent]
-    bars = {"type": "bar", "name": "sent", "x": places, "y": list(sent.values()), "hovertext": names}
-    bars |= {"marker": {"color": [GRAY if lacks else SOURCE for lacks in lacking]}}
-    bars |= {"hovertemplate": "%{hovertext}: %{y:.0%}<extra></extra>"}
+    bars = {
+        "type": "bar",
+        "name": "sent",
+        "x": places,
+        "y": list(sent.values()),
+        "marker": {"color": [GRAY if lacks else SOURCE for lacks in lacking]},
+        "hovertext": names,
+        "hovertemplate": "%{hovertext}: %{y:.0%}<extra></extra>",
+    }
     title = "Share of each class that moves" + (". The target lacks the gray ones." if any(lacking) else "")
     layout = {
         "title": {"text": title},
@@ -58,7 +64,7 @@ def map_figure(
 ) -> Figure:
     """Both tables in one plane, with a color for each class."""
     ours, theirs = spread_rows(len(source), MAPPED), spread_rows(len(target), MAPPED)
-    first, second = projected(source[ours], target[theirs], 2, standardize=standardize)
+    first, second = projected([source[ours], target[theirs]], 2, standardize=standardize)
     classes, traces = np.unique(labels), []
     for label, color in zip(classes, itertools.cycle(CLASS_COLORS)):
         name = plain(str(label))

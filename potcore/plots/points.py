@@ -20,16 +20,17 @@ _AXES_FROM = 2000  # Points a side.
 
 
 def projected(
-    source: Array, target: Array, axes: int, *, like: Sequence[Array] = (), standardize: bool = False
+    sets: Sequence[Array], axes: int, *, like: Sequence[Array] = (), standardize: bool = False
 ) -> tuple[Array, Array]:
     """Both sets with `axes` coordinates: their own, padded with zeros, or else along the main axes of both together.
 
     `like` gives other sets to take the axes from.
     """
+    source, target = sets
     extra = source.shape[1] - axes
     if extra <= 0:
         return np.pad(source, [(0, 0), (0, -extra)]), np.pad(target, [(0, 0), (0, -extra)])
-    both = np.vstack([points[spread_rows(len(points), _AXES_FROM)] for points in like or (source, target)])
+    both = np.vstack([points[spread_rows(len(points), _AXES_FROM)] for points in like or sets])
     units = np.where(np.ptp(both, axis=0) > 0, both.std(axis=0), 1) if standardize else np.ones(both.shape[1])
     main = np.linalg.svd((both - both.mean(axis=0)) / units, full_matrices=False).Vh[:axes]
     directions = np.pad(main / units, [(0, axes - len(main)), (0, 0)]).T

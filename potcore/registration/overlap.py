@@ -54,10 +54,10 @@ def residual_curve(scene: Scene, pose: Array, *, aligned: bool = False) -> Resid
     counts, reach = np.arange(1, len(distances) + 1), _tolerance(scene)
     alphas, squares = counts / len(distances), np.cumsum(distances**2) / counts
     best = np.where(alphas >= LEAST_ALPHA, (squares + (FLOOR * scene.voxel) ** 2) / alphas**3, np.inf).argmin()
-    suggested, nearby = np.mean(distances <= reach), np.mean(distances <= 2 * reach)
-    aligned = aligned or bool(suggested >= max(CONTACT * nearby, LEAST_ALPHA))
+    suggested, nearby = float(np.mean(distances <= reach)), float(np.mean(distances <= 2 * reach))
+    aligned = aligned or suggested >= max(CONTACT * nearby, LEAST_ALPHA)
     if not aligned:
-        suggested = max(suggested, np.mean(distances <= RIM * np.sqrt(squares[best])))
+        suggested = max(suggested, float(np.mean(distances <= RIM * np.sqrt(squares[best]))))
     trimmed, suggested = round(float(alphas[best]), 2), round(float(np.clip(suggested, LEAST_ALPHA, alphas[best])), 2)
     if scene.has_few_points:
         suggested = int(beyond_chance(distances, smaller, larger)[0]) / len(distances) or trimmed

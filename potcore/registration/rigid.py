@@ -45,7 +45,7 @@ def rotation_of(pose: Array) -> Array:
 
 
 def invert(pose: Array) -> Array:
-    rotation = np.linalg.inv(pose[..., :-1, :-1])
+    rotation = np.asarray(np.linalg.inv(pose[..., :-1, :-1]), float)
     return make_pose(rotation, -(rotation @ pose[..., :-1, -1:])[..., 0])
 
 

@@ -259,7 +259,9 @@ def _scans(source: tuple[Array, Array], target: tuple[Array, Array]) -> tuple[Sc
 
 def prepare(source: Any, target: Any) -> Scene:
     """The scene for two clouds, each an (n, 2) or (n, 3) array or what `read_cloud` returns."""
-    samples, notes = zip(_dense_sample(source, "The source"), _dense_sample(target, "The target"), strict=True)
+    source, source_notes = _dense_sample(source, "The source")
+    target, target_notes = _dense_sample(target, "The target")
+    samples, notes = (source, target), source_notes + target_notes
     dimension = samples[0].shape[1]
     if dimension != samples[1].shape[1]:
         raise InputError(
@@ -273,4 +275,4 @@ def prepare(source: Any, target: Any) -> Scene:
     # Rounding makes the working frames the same to the bit in any unit, so ties between neighbors break alike.
     parts = for_both(lambda points: _split_strays((points / max(ours, theirs)).round(10)), *centered)
     source_scan, target_scan, voxel = _scans(*parts)
-    return Scene(source_scan, target_scan, centers[0], centers[1], (ours, theirs), voxel, notes=notes[0] + notes[1])
+    return Scene(source_scan, target_scan, centers[0], centers[1], (ours, theirs), voxel, notes=notes)

@@ -86,8 +86,9 @@ def _elect(ours: Pairs, theirs: Pairs, voters: int, places: int) -> tuple[Indice
     counted[rarest_first[np.cumsum((asked * held)[rarest_first]) <= VOTES]] = True
     by_kind = np.argsort(theirs.kind.astype(np.min_scalar_type(kinds)), kind="stable")
     partners, angles, firsts = theirs.owner[by_kind], theirs.angle[by_kind], np.cumsum(held) - held
-    owner, kind, angle = (values[counted[ours.kind]] for values in ours)
-    angle = angle - np.uint8(128 // SECTORS)  # The first sector is centered on no turn.
+    kept = counted[ours.kind]
+    owner, kind = ours.owner[kept], ours.kind[kept]
+    angle = ours.angle[kept] - np.uint8(128 // SECTORS)  # The first sector is centered on no turn.
     rows = np.arange(256) * TURNS // 256 * places
     winners, votes = [], []
     for first in range(0, voters, CHUNK):

@@ -131,8 +131,9 @@ def _tree(messages: list[ForwardMsg], state: SessionState) -> Drawn:
     places = {tuple(message.metadata.delta_path): message.delta for message in messages if message.HasField("delta")}
     nodes: dict[tuple[int, ...], Drawn] = {main: Drawn("vertical")}
     for path, delta in sorted(places.items()):
-        if path[:-1] in nodes and delta.WhichOneof("type") in ("add_block", "new_element"):
-            nodes[path] = _drawn(getattr(delta, delta.WhichOneof("type")), state)
+        kind = delta.WhichOneof("type")
+        if path[:-1] in nodes and kind in ("add_block", "new_element"):
+            nodes[path] = _drawn(getattr(delta, kind), state)
             nodes[path[:-1]].children.append(nodes[path])
     return nodes[main]
 

@@ -45,7 +45,10 @@ def test_masks_and_a_share_of_the_target(capsys):
     assert color(f"in/a.png target.png -o out.png {options} --cube t.cube --json") == 0
     expected = transfer_colors(
         *map(read_image, ("in/a.png", "target.png")),
-        **{"alpha": 0.4, "share": "target", "rendering": "guided", "smoothing": 1},
+        alpha=0.4,
+        share="target",
+        rendering="guided",
+        smoothing=1,
         source_mask=mask,
         target_mask=~mask,
     )

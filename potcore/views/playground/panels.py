@@ -72,7 +72,7 @@ def thumbnail(scene: Scene, result: Result) -> str:
         case Plane():
             picture = points_thumbnail(*scene.sets, result.problem, result.plan)
         case Clouds():
-            source, target = projected(*(side.points for side in scene.sets()), 2)
+            source, target = projected([side.points for side in scene.sets()], 2)
             picture = points_thumbnail(source, target, result.problem, result.sparse_plan)
         case GrayImages():
             picture = plots.images_thumbnail(result.problem, result.plan)
@@ -169,10 +169,10 @@ def _space(scene: Clouds) -> Space:
     whole = [side.points for side in replace(scene, sampled=False).sets()]
     own = [side.points for side in scene.sets()]
     axes = 2 if whole[0].shape[1] <= 2 else 3
-    clouds = [drawn_cloud(points) for points in projected(*whole, axes)]
-    places = list(projected(*own, axes, like=whole))
+    clouds = [drawn_cloud(points) for points in projected(whole, axes)]
+    places = list(projected(own, axes, like=whole))
     nearest = [KDTree(points).query(cloud.probes)[1] for points, cloud in zip(places, clouds, strict=True)]
-    return Space(places, clouds, nearest, [points[:, 0].argsort() for points in projected(*own, 1)])
+    return Space(places, clouds, nearest, [points[:, 0].argsort() for points in projected(own, 1)])
 
 
 def _among_points(scene: Clouds, result: Result) -> Content:
@@ -185,4 +185,5 @@ def _among_points(scene: Clouds, result: Result) -> Content:
     ends = plan[starts].argmax(axis=1) if len(starts) else starts
     dimension = len(scene.sets()[0].columns)
     title = CAPTION if dimension <= 3 else f"{CAPTION} On 3 main axes of {dimension}."
-    return cloud_view(*clouds, title=title, matches=(sent, received), links=(source[starts], target[ends]), tools=False)
+    links = source[starts], target[ends]
+    return cloud_view(clouds[0], clouds[1], title=title, matches=(sent, received), links=links, tools=False)
