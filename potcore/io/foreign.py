@@ -30,7 +30,7 @@ _BINARY = {  # By the first bytes.
     rb"\0\0\x27\x0a\0{20}": f"a shapefile; {_AS_TABLE}",
     rb"AC10\d\d\0|AutoCAD Binary DXF": f"a DWG or DXF drawing; {_AS_CLOUD}",
     rb"\$MeshFormat": f"a Gmsh mesh; {_AS_CLOUD}",
-    rb"NRRD000|.{128}DICM\2\0|.{344}n\+1\0": f"a medical image (NRRD, DICOM or NIfTI); {_AS_IMAGE}",
+    rb"NRRD000|.{128}DICM\x02\0|.{344}n\+1\0": f"a medical image (NRRD, DICOM or NIfTI); {_AS_IMAGE}",
     rb"8BPS\0": f"a Photoshop document; {_AS_IMAGE}",
     rb"\x76\x2f\x31\x01|#\?RADIANCE|#\?RGBE": f"an OpenEXR or Radiance image; {_AS_IMAGE}",
     rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51": f"a JPEG 2000 image; {_AS_IMAGE}",
