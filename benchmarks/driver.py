@@ -87,12 +87,12 @@ def _answers(url: str) -> bool:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*flags: str) -> Iterator[Browser]:
     """The browser that POT_EXPLORER_BROWSER names, else one on the PATH, else Playwright's own."""
     path = os.environ.get("POT_EXPLORER_BROWSER") or next(filter(None, map(shutil.which, _BROWSERS)), None)
     with sync_playwright() as playwright:
         try:
-            browser = playwright.chromium.launch(executable_path=path, args=_FLAGS)
+            browser = playwright.chromium.launch(executable_path=path, args=[*_FLAGS, *flags])
         except Error as error:
             raise NoBrowser("No Chromium could be started. Install it, or set POT_EXPLORER_BROWSER to one.") from error
         try:

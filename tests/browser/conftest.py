@@ -13,7 +13,7 @@ expect.set_options(timeout=30_000)
 def browser():
     with ExitStack() as stack:
         try:
-            browser = stack.enter_context(chromium())
+            browser = stack.enter_context(chromium("--disable-gpu-compositing"))  # An emulated GPU is slower.
         except NoBrowser as error:
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"The browser tests did not run. {error}")
         yield browser

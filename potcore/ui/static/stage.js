@@ -54,6 +54,7 @@ export default class Stage {
     const presenting = open === this;
     if (this.panel?.gone) this.panel = null;
     root.classList.toggle("pot-presenting", presenting);
+    document.body.classList.toggle("pot-on-stage", Boolean(open));
     root.classList.toggle("pot-one-panel", Boolean(this.panel));
     panels.forEach((panel) => panel.root.classList.toggle("pot-chosen", panel === this.panel));
     if (presenting) setIcon(this.button, "shrink", "Leave full screen", "Esc");
