@@ -66,6 +66,18 @@ class Plan:
         plan.__dict__["sums"] = plan._with_patch(*self.sums)
         return plan
 
+    def price(self, cost: Array) -> float:
+        """`<cost, plan>`, for a dense cost."""
+        matrix, u, v = self.matrix, self.u, self.v
+        if issparse(matrix):
+            entries = matrix.tocoo()
+            total = (entries.data * u[entries.row] * v[entries.col]) @ cost[entries.row, entries.col]
+        else:
+            total = sum(map_rows(lambda rows: u[rows] @ ((cost[rows] * matrix[rows]) @ v), cost.shape))
+        if self.patch is not None:
+            total += self.patch[0] @ (cost @ self.patch[1])
+        return float(total)
+
     def sparse(self) -> csr_array:
         """The plan's entries that are not zero. With a dense matrix or a patch, that is all of them."""
         if self.patch is not None or not issparse(self.matrix):

@@ -96,15 +96,7 @@ class Matrix(Geometry):
         return plan.patched(shortfall.e1, shortfall.e2)
 
     def price(self, plan: Plan) -> float:
-        cost, matrix, u, v = self.values, plan.matrix, plan.u, plan.v
-        if sparse.issparse(matrix):
-            entries = matrix.tocoo()
-            total = (entries.data * u[entries.row] * v[entries.col]) @ cost[entries.row, entries.col]
-        else:
-            total = sum(map_rows(lambda rows: u[rows] @ ((cost[rows] * matrix[rows]) @ v), self.shape))
-        if plan.patch is not None:
-            total += plan.patch[0] @ (cost @ plan.patch[1])
-        return float(total)
+        return plan.price(self.values)
 
     def _above_minima(self, rows: slice, z: Array) -> tuple[Array, Array]:
         block = np.add(self.values[rows], z, order="C")

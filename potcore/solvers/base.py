@@ -98,6 +98,8 @@ class Solver(ABC):
         self.wants_check = False
         #: Whether a certificate ends the run.
         self.stops_on_certificate = settings.variant.stop_on_certificate
+        #: The absolute accuracy to work toward. For a relative goal, each check renews it.
+        self.aim = settings.epsilon
         self.gamma: float | None = None
         #: Whether the run has been cancelled or is out of time. Only a very long step needs to ask.
         self.should_stop: Callable[[], bool] = lambda: False
@@ -121,8 +123,13 @@ class Solver(ABC):
     def round(self, iterate: Iterate) -> Plan:
         return round_pot_steps(self.problem, iterate.plan, iterate.p, iterate.q)[2].plan
 
-    def review(self, check: Check) -> None:  # noqa: B027
-        """Hear what a check of the certificate found. It may set `converged`."""
+    def assess(self, check: Check) -> None:
+        """Hear all that a check of the certificate found. It may set `converged`."""
+        self.aim = self.settings.goal.aim(check.cost, check.bound)
+        self.review(check.gap)
+
+    def review(self, gap: float) -> None:  # noqa: B027
+        """Hear the certified gap of a check."""
 
     def start_at(self, prices: Duals) -> None:
         """Before the first step, move to the paper's dual point `lambda = (y, z, t)`."""

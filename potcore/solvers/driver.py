@@ -124,7 +124,7 @@ class Run:
     def _judge(self, check: Check, is_feasible: bool) -> Status:
         """The status after a check. If the run goes on, the solver has heard of it."""
         solver, settings = self.solver, self.solver.settings
-        solver.review(check)
+        solver.assess(check)
         stop = self._stop_reason()
         if is_feasible and check.gap <= settings.goal.allowed(check.bound):
             if stop == Status.CONVERGED or (solver.stops_on_certificate and stop != Status.CANCELLED):

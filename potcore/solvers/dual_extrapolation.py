@@ -130,7 +130,7 @@ class DualExtrapolation(Solver):
         self.y = y
         return Point(kernel.plan(u / total, v), slacks / total, Ax, y)
 
-    def review(self, check: Check) -> None:
+    def assess(self, check: Check) -> None:
         """Detours around forbidden routes can raise prices beyond the penalty. Then begin again with twice as much."""
         is_pinned = np.abs(self.state.w).max() > PINNED * self.constants.penalty * self.state.weight
         if not self.problem.geometry.is_complete and is_pinned and self.steps >= SETTLING_STEPS:

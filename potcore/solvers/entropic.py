@@ -11,7 +11,7 @@ from potcore.geometry import Geometry, KernelSource
 from potcore.geometry.base import LARGE
 from potcore.plan import Iterate
 from potcore.problem import Problem
-from potcore.solvers.base import Check, Settings, Solver, paper_gamma, smooth
+from potcore.solvers.base import Settings, Solver, paper_gamma, smooth
 from potcore.solvers.level import Estimate, Level
 
 #: The first gamma of a tuned run, as a share of the largest cost.
@@ -98,9 +98,9 @@ class EntropicSolver(Solver):
         if self.wants_check and self._has_levels:
             self._cool_unchecked()
 
-    def review(self, check: Check) -> None:
+    def review(self, gap: float) -> None:
         if self.wants_check:
-            self._cool(self.settings.goal.aim(check.cost, check.bound), check.gap)
+            self._cool(self.aim, gap)
 
     def primal(self) -> Iterate:
         return self.level.split(self.level_primal())
@@ -123,14 +123,17 @@ class EntropicSolver(Solver):
         geometry = self.problem.geometry
         return self.variant.lean_kernel or (geometry.is_implicit and geometry.cells >= LARGE)
 
-    def working_cost(self) -> KernelSource:
-        """The level's cost, in single precision where that pays and still resolves the stage. Checks are in double."""
+    def working_precision(self) -> type[np.floating]:
+        """Single precision where it pays and still resolves the stage. Checks are always in double."""
         settings, geometry = self.settings, self.level.problem.geometry
         is_resolved = self.gamma >= 2e-5 * settings.largest_cost if settings.goal.rtol else settings.accuracy >= 1e-4
         is_safe = is_resolved and settings.gamma is None and self.problem.mass >= 1e-2
-        if self.variant.lean_kernel and is_safe and geometry.cells >= LARGE and not geometry.is_implicit:
-            return self._in_single_precision
-        return self.level.kernels
+        pays = self.variant.lean_kernel and geometry.cells >= LARGE and not geometry.is_implicit
+        return np.float32 if is_safe and pays else np.float64
+
+    def working_cost(self) -> KernelSource:
+        """The level's cost, in the working precision."""
+        return self._in_single_precision if self.working_precision() is np.float32 else self.level.kernels
 
     def momentum(self) -> float:
         """How far to over-relax. A stage that has taken long has slow modes, and those want more."""

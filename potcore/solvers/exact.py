@@ -72,10 +72,10 @@ class Exact(Solver):
             self._solve_on_routes()
         self.wants_check = True
 
-    def review(self, check: Check) -> None:
+    def assess(self, check: Check) -> None:
         self.duals = check.duals
         if self.guide:
-            self._review_guide(self.guide, check)
+            self._assess_guide(self.guide, check)
             return
         if self.was_abandoned:
             return
@@ -102,7 +102,7 @@ class Exact(Solver):
             return iterate.plan
         return super().round(iterate)
 
-    def _review_guide(self, guide: Bregman, check: Check) -> None:
+    def _assess_guide(self, guide: Bregman, check: Check) -> None:
         is_close = check.gap <= max(GUIDE_RTOL * check.bound, 1e-9 * self.settings.largest_cost * self.problem.mass)
         if self.should_stop():
             return
@@ -111,7 +111,7 @@ class Exact(Solver):
             self.reach = REACH * guide.gamma
             self._add_routes(FIRST_ROUTES)
         else:
-            guide.review(check)
+            guide.assess(check)
 
     def _is_closed(self, check: Check) -> bool:
         """Whether the gap is nothing beside the plan's cost, and beside the cheapest route that it pays for."""

@@ -98,6 +98,8 @@ def test_a_page_takes_the_values_that_its_links_could_hold(link, old):
     new = record.url_parameters(link)
     for name in old.keys() - IN_THE_VIEW:
         was = old[name]
+        if name not in new:  # A control may be hidden until a link names it.
+            new[name] = record.url_parameters(f"{link}&{name}={was['values'][0]}")[name]
         assert set(was.get("values", ())) <= set(new[name].get("values", ())), name
         if "range" in was:
             assert new[name]["range"][0] <= was["range"][0] and was["range"][1] <= new[name]["range"][1], name
