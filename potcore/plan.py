@@ -57,14 +57,16 @@ class Plan:
         patch = self.patch and (self.patch[0] * rows, self.patch[1] * columns)
         return Plan(self.matrix, self.u * rows, self.v * columns, patch)
 
-    def patched(self, e1: Array, e2: Array) -> "Plan":
-        """This plan, which has no patch yet, plus the outer product whose row sums are `e1` and column sums `e2`."""
-        missing = max(e1.sum(), e2.sum())  # The two are equal but for rounding.
-        if missing == 0:
-            return self
-        plan = Plan(self.matrix, self.u, self.v, (e1 / missing, e2))
+    def patched(self, left: Array, right: Array) -> "Plan":
+        """This plan, which has no patch yet, plus `left right'`."""
+        plan = Plan(self.matrix, self.u, self.v, (left, right))
         plan.__dict__["sums"] = plan._with_patch(*self.sums)
         return plan
+
+    def topped_up(self, e1: Array, e2: Array) -> "Plan":
+        """This plan plus the outer product whose row sums are `e1` and column sums `e2`."""
+        missing = max(e1.sum(), e2.sum())  # The two are equal but for rounding.
+        return self.patched(e1 / missing, e2) if missing > 0 else self
 
     def price(self, cost: Array) -> float:
         """`<cost, plan>`, for a dense cost."""

@@ -68,7 +68,7 @@ def round_ot_steps(plan: Plan, r: Array, c: Array) -> RoundSteps:
     h = _shrinkage(plan.scaled(g, 1.0).sums[1], c)
     shrunk = plan.scaled(g, h)
     e1, e2 = _lacking(shrunk, r, c)
-    return RoundSteps(g, h, shrunk, e1, e2, shrunk.patched(e1, e2))
+    return RoundSteps(g, h, shrunk, e1, e2, shrunk.topped_up(e1, e2))
 
 
 def round_pot(problem: Problem, plan: ArrayLike, p: ArrayLike, q: ArrayLike) -> tuple[Array, Array, Array]:

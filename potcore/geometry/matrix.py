@@ -93,7 +93,7 @@ class Matrix(Geometry):
 
     def refill(self, plan: Plan, shortfall: Shortfall) -> Plan:
         """As printed: the outer product of what the rows and the columns lack."""
-        return plan.patched(shortfall.e1, shortfall.e2)
+        return plan.topped_up(shortfall.e1, shortfall.e2)
 
     def price(self, plan: Plan) -> float:
         return plan.price(self.values)
