@@ -151,7 +151,6 @@ def _without_sight(source: Array, target: Array) -> Registration:
     with (
         mock.patch.dict(scoring.FAR_TERMS, dict.fromkeys(scoring.FAR_TERMS, off)),
         mock.patch.dict(scoring.NEAR_TERMS, dict.fromkeys(scoring.NEAR_TERMS, off)),
-        mock.patch.dict(scoring.SURFACE_TERMS, trespassing=off),
     ):
         return register(source, target)
 

@@ -19,13 +19,14 @@ from potcore.registration.result import Registration, Stage
 from potcore.registration.rigid import checked_pose, scale_of
 from potcore.registration.scaling import scale_hint
 from potcore.registration.scene import Scene, prepare
-from potcore.registration.scoring import pose_scores
+from potcore.registration.scoring import contact_scores
 from potcore.registration.search import search_poses
 from potcore.registration.settings import Settings
 from potcore.solvers import iterate, solve
 from potcore.solvers.result import Result
 
-LOOP_SPOILS, POLISH_SPOILS = 0.75, 0.9  # the share of its score that a pose must keep
+# A stage that leaves less than the first share of a pose's contact is passed over. Less than the second shows by eye.
+SLIPPED, PULLED_OFF = 0.9, 0.65
 SWEEP_ROUNDS = 6
 
 
@@ -104,14 +105,15 @@ def registration_steps(
     notes: tuple[str, ...] = ()
     if result.given_alpha == 0:
         notes += ("At alpha 0 nothing is transported, so the loop did not move the source.",)
-    pose, pulled_off = result.pose, settings.searches and _spoils(scene, before_loop, result.pose, LOOP_SPOILS)
+    kept = _contact_kept(scene, before_loop, result.pose) if settings.searches else 1.0
+    pose, pulled_off = result.pose, kept < PULLED_OFF
     if pulled_off:
         notes += _pulled_off_note(replace(result, pose=before_loop))
-        if settings.polishes or settings.leaves_loop_alone:
-            pose = before_loop
+    if (settings.polishes and kept < SLIPPED) or (settings.leaves_loop_alone and pulled_off):
+        pose = before_loop
     if settings.polishes:
         polished = polish_pose(scene, pose, aligned=settings.searches, scale=settings.scale)
-        yield from reach("polish", pose if _spoils(scene, pose, polished, POLISH_SPOILS) else polished)
+        yield from reach("polish", pose if _contact_kept(scene, pose, polished) < SLIPPED else polished)
     elif pose is not result.pose:
         yield from reach("transport", pose)
 
@@ -121,10 +123,9 @@ def registration_steps(
     yield replace(result, status=status, scale_hint=hint, warnings=doubts(replace(judged, scale_hint=hint)) + notes)
 
 
-def _spoils(scene: Scene, before: Array, after: Array, share: float) -> bool:
-    """Whether a stage has left a pose with less than `share` of the score that it had."""
-    scores = pose_scores(scene, np.array([before, after]))
-    return bool(scores[1] < share * scores[0])
+def _contact_kept(scene: Scene, before: Array, after: Array) -> float:
+    scores = contact_scores(scene, np.array([before, after]))
+    return float(scores[1] / scores[0])
 
 
 def _pulled_off_note(searched: Registration) -> tuple[str, ...]:

@@ -1,53 +1,108 @@
-"""The fine polish: robust point-to-plane steps against the target's original points."""
+"""The fine polish: robust point-to-plane steps between the original points of both clouds."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from potcore.arrays import Array
+from potcore.registration.lookup import as_batch
 from potcore.registration.overlap import residual_curve
-from potcore.registration.rigid import motion_jacobian, move, small_motion
-from potcore.registration.sampling import some
-from potcore.registration.scene import Scan, Scene
+from potcore.registration.rigid import invert, motion_jacobian, move, rotation_of, small_motion
+from potcore.registration.sampling import Indices, some
+from potcore.registration.scene import FEW_POINTS, Scan, Scene
 
-POINTS, STEPS = 2500, 25
-# How far a partner may be: at first in residuals, up to this many voxels, and at last in tolerances of the overlap.
-RESIDUALS, WIDEST, TOLERANCES = 3.0, 3.0, 1.8
-SHRINKING = 0.7  # of the reach, each step
-REST = 1 / 2000  # voxels
-DAMPING = 1e-9  # for motions that the shape leaves free
+POINTS, STEPS = 1300, 25  # of each cloud
+RESIDUALS, WIDEST = 3.0, 3.0  # The first reach across the surface, in residuals but at most in voxels.
+SHRINKING = 0.7  # of the reach, each step, down to the overlap's tolerance
+SIDEWAYS = 1.3  # tolerances along the surface, beyond which a point is past the other cloud's edge
+FACING = 4  # the power of the cosine between two normals, as a weight
+SLIDING = 1e-4  # the weight of an offset along the surface, for motions that the shape leaves free
+REST = 1 / 500  # voxels
 
 
-def _plane_step(pose: Array, points: Array, target: Scan, reach: float, scale: bool) -> Array:
-    """One Gauss-Newton step, using the points within `reach` of the target."""
-    moved = move(pose, points)
-    distances, nearest = target.tree.query(moved, distance_upper_bound=reach)
+class Pairs(NamedTuple):
+    """Points, their offsets to their partners, and the normals there, in one frame."""
+
+    points: Array
+    offsets: Array
+    normals: Array
+    weights: Array
+
+    def turned_around(self, pose: Array) -> "Pairs":
+        """As pairs from the partners, after `pose`."""
+        ends, starts = move(pose, self.points), move(pose, self.points + self.offsets)
+        return Pairs(starts, ends - starts, self.normals @ rotation_of(pose).T, self.weights)
+
+
+def _is_surface(scan: Scan) -> bool:
+    return len(scan.dense) >= FEW_POINTS
+
+
+def _probes(ours: Scan, theirs: Scan, pose: Array) -> Indices:
+    """Our points near their cloud, so that a narrow overlap has as many as a wide one."""
+    if not _is_surface(ours):
+        return np.arange(len(ours.dense))
+    near = np.flatnonzero(theirs.lookup.nearest(as_batch(move(pose, ours.dense))))
+    return near[some(len(near), POINTS)]
+
+
+def _pairs(ours: Scan, theirs: Scan, probes: Indices, pose: Array, reach: float, sideways: float) -> Pairs:
+    moved = move(pose, ours.dense[probes])
+    distances, nearest = theirs.tree.query(moved, distance_upper_bound=np.hypot(reach, sideways))
     found = np.isfinite(distances)
-    if not found.any():
-        return pose
-    moved, distances, nearest = moved[found], distances[found], nearest[found]
-    stiffness = target.stiffness[target.voxel_of[nearest]]
-    residuals = np.einsum("nij,nj->ni", stiffness, target.dense[nearest] - moved)
-    squares = (residuals**2).sum(axis=1)
-    weights = (1 - (distances / reach) ** 2) / (1 + squares / (9 * np.median(squares) + 1e-24))
-    center = moved.mean(axis=0)
-    rows = (stiffness * weights[:, None, None]) @ motion_jacobian(moved - center, scale=scale)
-    rows = rows.reshape(-1, rows.shape[-1])
-    normal = rows.T @ rows
-    normal += (DAMPING * np.trace(normal) + 1e-30) * np.eye(len(normal))
-    return small_motion(np.linalg.solve(normal, rows.T @ (residuals * weights[:, None]).ravel()), center) @ pose
+    probes, moved, distances, nearest = probes[found], moved[found], distances[found], nearest[found]
+    offsets, normals = theirs.dense[nearest] - moved, theirs.facets[theirs.voxel_of[nearest]]
+    if not _is_surface(theirs):
+        return Pairs(moved, offsets, normals, np.maximum(1 - (distances / reach) ** 2, 0))
+    weights = np.ones(len(moved))
+    if _is_surface(ours):
+        own = ours.facets[ours.voxel_of[probes]] @ rotation_of(pose).T
+        cosines = (own * normals).sum(axis=1)
+        normals = normals + own * np.copysign(1, cosines)[:, None]
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+        weights = cosines**FACING
+    across = (offsets * normals).sum(axis=1) ** 2
+    weights *= np.maximum(1 - across / reach**2, 0) * np.maximum(1 - (distances**2 - across) / sideways**2, 0)
+    return Pairs(moved, offsets, normals, weights)
+
+
+def _step(pairs: Pairs, sliding: float, scale: bool) -> Array:
+    """The Gauss-Newton step for the offsets across the surface, and those in any direction times `sliding`."""
+    points, offsets, normals, weights = (values[pairs.weights > 0] for values in pairs)
+    gaps = (offsets * normals).sum(axis=1)
+    squares = (1 - sliding) * gaps**2 + sliding * (offsets**2).sum(axis=1)
+    weights = (weights / (1 + squares / (9 * np.median(squares) + 1e-24))) ** 2
+    center = points.mean(axis=0)
+    jacobian = motion_jacobian(points + offsets / 2 - center, scale=scale)
+    rows = np.vstack([np.einsum("nd,ndk->nk", normals, jacobian), *jacobian.swapaxes(0, 1)])
+    weighted = rows.T * np.outer([1 - sliding, *[sliding] * points.shape[1]], weights).ravel()
+    pull = weighted @ np.concatenate([gaps, *offsets.T])
+    return small_motion(np.linalg.lstsq(weighted @ rows, pull, rcond=1e-12)[0], center)
 
 
 def polish_pose(scene: Scene, pose: Array, *, aligned: bool, scale: bool) -> Array:
     """`pose` refined until the source is at rest.
 
-    The reach is no wider than the residual calls for: points past the target's edge would drag a narrow overlap along.
+    Only points that lie over the other surface and face its way count: those past its edge would drag a narrow overlap
+    along. A handful of points has no surface, so it looks for partners and is not searched for any.
     """
-    points = scene.source.dense[some(len(scene.source.dense), POINTS)]
+    source, target = scene.source, scene.target
     curve = residual_curve(scene, pose, aligned=aligned)
+    tolerance = curve.tolerance / scene.scale
     reach = min(RESIDUALS * curve.at(curve.suggested_alpha) / scene.scale, WIDEST * scene.voxel)
-    least = TOLERANCES * curve.tolerance / scene.scale
+    forth, back = _probes(source, target, pose), _probes(target, source, invert(pose))
+    if _is_surface(source) != _is_surface(target):
+        forth, back = (forth[:0], back) if _is_surface(source) else (forth, back[:0])
+    watched = source.points[some(len(source.points), 100)]
     for _ in range(STEPS):
-        previous, pose = pose, _plane_step(pose, points, scene.target, max(reach, least), scale)
-        if reach <= least and np.abs(move(pose, points) - move(previous, points)).max() < REST * scene.voxel:
+        limits = max(reach, tolerance), max(reach, SIDEWAYS * tolerance)
+        ours = _pairs(source, target, forth, pose, *limits)
+        theirs = _pairs(target, source, back, invert(pose), *limits).turned_around(pose)
+        pairs = Pairs(*map(np.concatenate, zip(ours, theirs, strict=True)))
+        if not pairs.weights.any():
+            break
+        previous, pose = pose, _step(pairs, 1.0 if scene.has_few_points else SLIDING, scale) @ pose
+        if reach <= tolerance and np.abs(move(pose, watched) - move(previous, watched)).max() < REST * scene.voxel:
             break
         reach *= SHRINKING
     return pose

@@ -7,7 +7,7 @@ from potcore.registration.candidates import Candidates
 from potcore.registration.cliques import WIDE, propose
 from potcore.registration.rigid import scale_of
 from potcore.registration.scene import FEW_POINTS, Scene
-from potcore.registration.scoring import pose_scores
+from potcore.registration.scoring import contact_scores
 from potcore.registration.settling import settle_closely
 
 # Descriptors bear a tenth of error in the scale, so scales are tried on a ladder, outward from the ratio of the sizes.
@@ -25,7 +25,7 @@ UNIT_RATIOS = {
     3.281: "feet and meters",
     2.54: "centimeters and inches",
 }
-LEAST_CHANGE, CLEAR_GAIN = 0.01, 1.2  # of the scale and of the score, for a hint
+LEAST_CHANGE, CLEAR_GAIN = 0.01, 1.25  # of the scale and of the contact, for a hint
 
 
 def nearest_unit_factor(factor: float) -> float:
@@ -51,12 +51,12 @@ def likely_scales(scene: Scene) -> list[float]:
 
 
 def _nearby_scale(scene: Scene, pose: Array) -> float | None:
-    """The scale that a rigid `pose` settles to when it may, if it then scores clearly better."""
+    """The scale that a rigid `pose` settles to when it may, if it then fits clearly better."""
     rigid, scaled = (settle_closely(scene, pose, scale=scale) for scale in (False, True))
     factor = float(scale_of(scaled))
     if abs(factor - 1) < LEAST_CHANGE:
         return None
-    before, after = pose_scores(scene, np.array([rigid, scaled]))
+    before, after = contact_scores(scene, np.array([rigid, scaled]))
     return factor if after > CLEAR_GAIN * before else None
 
 

@@ -67,7 +67,8 @@ class Scan:
         """The scan as seen from far away, and from nearby."""
         far = far_eye(self.points, self.facets, np.bincount(self.voxel_of).astype(float))
         near = near_eye(self.points, self.facets, self.voxel)
-        return Sight(self.dense, self.points, far, self.voxel), Sight(self.dense, self.points, near, self.voxel)
+        cloud = self.dense, self.points, self.facets
+        return Sight(*cloud, far, self.voxel), Sight(*cloud, near, self.voxel)
 
     def sample(self, count: int) -> Array:
         """Up to `count` of the original points, strays included."""

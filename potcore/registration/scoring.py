@@ -27,55 +27,100 @@ class Term(NamedTuple):
     allowance: float = 10.0
 
 
-# The powers are a logistic fit to true and false poses of simulated scans of statues, and of cropped rooms.
+# The powers are a softmax fit that tells the true pose from 40 rivals, on 900 pairs: simulated scans of eight figures,
+# real scans of rooms, a street and the bunny, and noisy crops. Terms were kept if they helped on scenes left out.
 SURFACE_TERMS = {
-    "tight": Term(1.5, 3),  # on the other surface and parallel to it
-    "loose": Term(-0.4, 3),  # near it and parallel
-    "tight_bent": Term(1.0, 3),  # tight, weighted by how much the surface bends
-    "locking": Term(2.7, 3),  # those that resist the easiest shift
-    "creased": Term(1.5),  # on it at an angle, as on edges and in folds
-    "clashing": Term(-1.5),  # over it, but more than a voxel off
-    "trespassing": Term(-1.3),  # seen from nearby, on whichever side of it has fewer
+    "tight": Term(3.5, 3),  # on the other surface and parallel to it
+    "loose": Term(-4.3, 3),  # near it and parallel
+    "tight_bent": Term(3.1, 3),  # tight, weighted by how much the surface bends
+    "locking": Term(1.5, 3),  # those that resist the easiest shift
+    "creased": Term(5.2),  # on it at an angle, as on edges and in folds
+    "unlike": Term(-2.9, 3),  # on it, weighted by how differently the two bend
+    "clashing": Term(-2.6),  # over it, but more than a voxel off
+    "adjoining": Term(3.7),  # just past its edge
 }
-# Where the other scanner would have seen a point. The guess of its place that explains the pose better prevails.
-FAR_TERMS = {"far_in_front": Term(-1.6), "far_behind": Term(2.0), "far_outside": Term(-1.2)}
-NEAR_TERMS = {"near_in_front": Term(-1.3), "near_behind": Term(-0.4), "near_outside": Term(0.9)}
-FAR_PRIOR = 0.5  # the logarithm of the odds
+# What the other scanner would have seen of a point. The guess of its place that explains the pose better prevails.
+FAR_TERMS = {
+    "far_opposed": Term(-3.1),  # on the other surface, but seen from its other side
+    "far_blocking": Term(-3.3),  # in front of what it saw
+    "far_hidden": Term(5.7),  # behind that, and turned away
+    "far_outside": Term(-1.5),  # outside its outline, and turned away
+}
+NEAR_TERMS = {
+    "near_blocking": Term(-1.35),
+    "near_beside": Term(1.2),  # outside its field of view, and turned toward it
+}
+FAR_PRIOR = -1.2  # the logarithm of the odds
+OFFSET = 21.0  # of that logarithm, which brings a usual true pose to a score of 10
 
 
 def _counts(ours: Scan, theirs: Scan, poses: Array, probes: int) -> dict[str, Array]:
     """For each pose, the voxels of our scan in each class, estimated from `probes` of them."""
     chosen = some(len(ours.points), probes)
     moved = move_batch(poses, as_batch(ours.points[chosen]))
+    normals = rotation_of(poses).astype(np.float32) @ as_batch(ours.facets[chosen])
     contact = theirs.lookup.contact(moved)
-    parallel = dot(rotation_of(poses).astype(np.float32) @ as_batch(ours.facets[chosen]), contact.normals) ** 2
-    over, squares = contact.along < OVER**2, contact.across**2
+    cosines = dot(normals, contact.normals)
+    parallel, over, squares = cosines**2, contact.along < OVER**2, contact.across**2
     tight, snug, loose = (over * parallel**2 * np.exp(squares / (-2 * width**2)) for width in (TIGHT, SNUG, LOOSE))
+    on, bend = over & (squares < 1), np.sqrt(ours.bend[chosen], dtype=np.float32)
     resistance = (contact.normals * snug[:, None]) @ contact.normals.mT
-    counts = {
-        "tight": tight.sum(axis=1),
-        "loose": loose.sum(axis=1),
-        "tight_bent": tight @ np.sqrt(ours.bend[chosen]),
-        "locking": np.linalg.eigvalsh(resistance.astype(float))[:, 0],
-        "creased": ((over & (squares < 1)) * (1 - parallel)).sum(axis=1),
-        "clashing": (over & (squares >= 1)).sum(axis=1),
+
+    def at_partners(values: Array) -> Array:
+        return np.append(0, values).astype(np.float32).take(contact.nearest)
+
+    shares = {
+        "tight": tight,
+        "loose": loose,
+        "tight_bent": tight * bend,
+        "creased": on * (1 - parallel),
+        "unlike": on * np.abs(at_partners(np.sqrt(theirs.bend)) - bend),
+        "clashing": over & ~on,
+        "adjoining": (contact.nearest > 0) & ~over,
     }
-    for terms, sight in zip((FAR_TERMS, NEAR_TERMS), theirs.sights, strict=True):
-        counts |= {name: where.sum(axis=1) for name, where in zip(terms, sight.locate(moved), strict=True)}
-    counts["trespassing"] = np.minimum(counts["near_in_front"], counts["near_behind"])
+    our_far, our_near = (sight.sides[chosen] for sight in ours.sights)
+    far, near = (sight.locate(moved) for sight in theirs.sights)
+    far_facing, near_facing = -dot(far.rays, normals) * our_far, -dot(near.rays, normals) * our_near
+    shares |= {
+        "far_opposed": snug * (our_far * cosines * at_partners(theirs.sights[0].sides) < 0),
+        "far_blocking": far.in_front * np.abs(far_facing),
+        "far_hidden": far.behind * np.maximum(-far_facing, 0),
+        "far_outside": far.outside * np.maximum(-far_facing, 0),
+        "near_blocking": near.in_front * np.abs(near_facing),
+        "near_beside": near.outside * np.maximum(near_facing, 0),
+    }
+    counts = {name: share.sum(axis=1) for name, share in shares.items()}
+    counts["locking"] = np.linalg.eigvalsh(resistance.astype(float))[:, 0]
     return {name: count * (len(ours.points) / len(chosen)) for name, count in counts.items()}
+
+
+def _both_ways(scene: Scene, poses: Array, probes: int) -> dict[str, Array]:
+    forth = _counts(scene.source, scene.target, poses, probes)
+    back = _counts(scene.target, scene.source, invert(poses), probes)
+    return {name: forth[name] + back[name] for name in forth}
+
+
+def _coinciding(scene: Scene, poses: Array) -> Array:
+    smaller, larger, poses = scene.by_size(poses)
+    return coincidence(poses, smaller, larger, tolerance(smaller, larger)).mean(axis=1)
 
 
 def pose_scores(scene: Scene, poses: Array, probes: int = PROBES) -> Array:
     """A positive score for each of `poses`. On surfaces a true pose seldom scores under 4, and 10 is usual."""
     if scene.has_few_points:
-        smaller, larger, poses = scene.by_size(poses)
-        return coincidence(poses, smaller, larger, tolerance(smaller, larger)).mean(axis=1)
-    forth = _counts(scene.source, scene.target, poses, probes)
-    back = _counts(scene.target, scene.source, invert(poses), probes)
+        return _coinciding(scene, poses)
+    counts = _both_ways(scene, poses, probes)
 
     def log_odds(terms: dict[str, Term]) -> Array:
-        logs = [term.power * np.log(forth[name] + back[name] + term.allowance) for name, term in terms.items()]
+        logs = [term.power * np.log(counts[name] + term.allowance) for name, term in terms.items()]
         return np.sum(logs, axis=0, dtype=float)
 
-    return np.exp((log_odds(SURFACE_TERMS) + np.logaddexp(log_odds(FAR_TERMS) + FAR_PRIOR, log_odds(NEAR_TERMS))) / 10)
+    seen = np.logaddexp(log_odds(FAR_TERMS) + FAR_PRIOR, log_odds(NEAR_TERMS))
+    return np.exp((log_odds(SURFACE_TERMS) + seen - OFFSET) / 10)
+
+
+def contact_scores(scene: Scene, poses: Array) -> Array:
+    """How much of the clouds lies tightly together. Unlike `pose_scores`, it compares poses that differ by little."""
+    if scene.has_few_points:
+        return _coinciding(scene, poses)
+    return _both_ways(scene, poses, PROBES)["tight"] + SURFACE_TERMS["tight"].allowance

@@ -29,6 +29,7 @@ class Sighting(NamedTuple):
     in_front: NDArray[np.bool_]
     behind: NDArray[np.bool_]
     outside: NDArray[np.bool_]  # of the outline
+    rays: Batch  # the direction in which the eye looks at it
 
 
 def _rays(points: Batch, eyes: Array) -> tuple[Batch, Batch]:
@@ -78,21 +79,23 @@ def near_eye(points: Array, normals: Array, voxel: float) -> Array:
 class Sight:
     """A cloud's range image from `eye`: the nearest and the farthest point along each ray."""
 
-    def __init__(self, dense: Array, points: Array, eye: Array, voxel: float) -> None:
+    def __init__(self, dense: Array, points: Array, normals: Array, eye: Array, voxel: float) -> None:
         self.eye, self.margin = eye, MARGIN * voxel
+        #: For each of `points`, the sign that turns its normal toward the eye.
+        self.sides = np.sign(((eye - points) * normals).sum(axis=1)).astype(np.float32)
         self.pixel = PIXEL * voxel / max(float(np.median(np.linalg.norm(points - eye, axis=1))), voxel)
-        keys, depths = self._project(as_batch(dense))
+        keys, _, depths = self._project(as_batch(dense))
         self.nearest, self.farthest = (np.full(SLOTS, bound, dtype=np.float32) for bound in (np.inf, -np.inf))
         np.minimum.at(self.nearest, keys, depths)
         np.maximum.at(self.farthest, keys, depths)
 
     def locate(self, points: Batch) -> Sighting:
-        keys, depths = self._project(points)
+        keys, rays, depths = self._project(points)
         nearest = self.nearest.take(keys)
         within = np.isfinite(nearest)
         behind = depths > self.farthest.take(keys) + self.margin
-        return Sighting(within & (depths < nearest - self.margin), within & behind, ~within)
+        return Sighting(within & (depths < nearest - self.margin), within & behind, ~within, rays)
 
-    def _project(self, points: Batch) -> tuple[NDArray[np.int32], Batch]:
+    def _project(self, points: Batch) -> tuple[NDArray[np.int32], Batch, Batch]:
         rays, depths = _rays(points, self.eye)
-        return cell_keys(rays, self.pixel, SLOTS), depths
+        return cell_keys(rays, self.pixel, SLOTS), rays, depths

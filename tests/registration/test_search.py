@@ -32,7 +32,7 @@ def test_a_dome_is_seen_from_above():
     scene = prepare(dome, dome)
     probes = scene.in_frames(np.array([[0, 0, 0.5], [0, 0, -0.5], [3, 0, 0], [0, 0, 0]]), dome)[0]
     sighting = scene.source.sights[0].locate(as_batch(probes))
-    assert np.array_equal(sighting, np.eye(3, 4))
+    assert np.array_equal(sighting[:3], np.eye(3, 4))
 
 
 def test_a_box_has_several_poses_to_choose_from():
