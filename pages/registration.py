@@ -7,6 +7,7 @@ import streamlit as st
 
 from potcore.io.export import CLOUD_FORMATS
 from potcore.registration import Settings
+from potcore.registration.files import has_scale
 from potcore.samples.clouds import SHAPES
 from potcore.ui.alpha import chosen_alpha, optional_alpha_control
 from potcore.ui.board import board
@@ -36,7 +37,7 @@ with (remarks := st.container(gap="xxsmall")):
 with start_slot:
     begin = controls.start_control(pose)
 
-common = Settings(alpha=chosen_alpha(), start=begin, polish=polish, scale=scale, **accuracy)
+common = Settings(alpha=chosen_alpha(), start=begin, polish=polish, scale=scale or has_scale(begin), **accuracy)
 if common.searches:
     common = replace(common, candidate=controls.chosen_candidate(clouds, scale))
 runs = [replace(common, method=method, variant=variant) for method in methods]

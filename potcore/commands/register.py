@@ -9,7 +9,7 @@ from potcore.errors import InputError
 from potcore.io import Cloud, export_cloud, export_notes, read_cloud, write_output
 from potcore.io.export import CLOUD_FORMATS
 from potcore.registration import Registration, Settings, prepare, registration_steps
-from potcore.registration.files import encode_rounds, encode_transform, read_transform
+from potcore.registration.files import encode_rounds, encode_transform, has_scale, read_transform
 from potcore.registration.rigid import angle_between
 from potcore.registration.settings import STARTS
 
@@ -70,12 +70,11 @@ def run(args: Namespace) -> dict[str, Any]:
     if args.output and args.output.suffix.lower()[1:] not in CLOUD_FORMATS:
         raise InputError(f"{args.output}: a cloud is written as {', '.join(CLOUD_FORMATS)}; change the extension.")
     check_outputs([args.source, args.target], [args.output, args.transform, args.history])
+    start = _start(args.start)
     settings = Settings(
-        start=_start(args.start),
-        **{
-            name: getattr(args, name)
-            for name in ("alpha", "polish", "balanced", "points", "max_rounds", "scale", "candidate")
-        },
+        start=start,
+        scale=args.scale or has_scale(start),
+        **{name: getattr(args, name) for name in ("alpha", "polish", "balanced", "points", "max_rounds", "candidate")},
         **solver_options(args),
     )
     progress("reading")

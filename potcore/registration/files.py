@@ -3,11 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
 from potcore.arrays import Array
 from potcore.errors import InputError
 from potcore.io import encode_table, read_cost
 from potcore.registration.loop import Round
-from potcore.registration.rigid import scale_of
+from potcore.registration.rigid import PRINTED_SLACK, scale_of
 
 RIGID_FORMAT, SCALED_FORMAT = 1, 2
 _ROUND_FIELDS = ("turn", "shift", "alpha", "residual", "iterations", "cost", "violation", "excess")
@@ -32,6 +34,12 @@ def read_transform(data: bytes, name: str) -> Array:
     if header and int(header[1]) > SCALED_FORMAT:
         raise InputError(f"{name} is a transform in format {int(header[1])}; update POT Explorer to read it.")
     return read_cost(data, name=name).values
+
+
+def has_scale(start: object) -> bool:
+    """Whether `start` is a stored transform with a scale, which asks for a fit with a scale."""
+    is_pose = isinstance(start, np.ndarray) and start.shape in ((3, 3), (4, 4))
+    return is_pose and bool(abs(scale_of(np.asarray(start)) - 1) > PRINTED_SLACK)
 
 
 def encode_rounds(rounds: Mapping[str, Sequence[Round]]) -> bytes:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -107,7 +108,8 @@ def transport_loop(
             now = Situation(settings, samples, poses, alpha, len(rounds) + 1, last)
 
             task = variant.task(now)
-            options = {"variant": settings.variant, "max_iter": settings.iteration_limit, "warm_start": last}
+            options: dict[str, Any] = {"variant": settings.variant, "max_iter": settings.iteration_limit}
+            options["warm_start"] = last if last and variant.is_good_start(last) else None
             for result in solver(task.problem, settings.method, **options, **task.options):
                 if result.status == "running":
                     yield Progress(pose, samples, result, rounds)

@@ -100,15 +100,10 @@ def _both_ways(scene: Scene, poses: Array, probes: int) -> dict[str, Array]:
     return {name: forth[name] + back[name] for name in forth}
 
 
-def _coinciding(scene: Scene, poses: Array) -> Array:
-    smaller, larger, poses = scene.by_size(poses)
-    return coincidence(poses, smaller, larger, tolerance(smaller, larger)).mean(axis=1)
-
-
 def pose_scores(scene: Scene, poses: Array, probes: int = PROBES) -> Array:
     """A positive score for each of `poses`. On surfaces a true pose seldom scores under 4, and 10 is usual."""
-    if scene.has_few_points:
-        return _coinciding(scene, poses)
+    if scene.has_few_points or scene.dimension == 2:  # The terms were fitted on surfaces.
+        return contact_scores(scene, poses)
     counts = _both_ways(scene, poses, probes)
 
     def log_odds(terms: dict[str, Term]) -> Array:
@@ -122,5 +117,6 @@ def pose_scores(scene: Scene, poses: Array, probes: int = PROBES) -> Array:
 def contact_scores(scene: Scene, poses: Array) -> Array:
     """How much of the clouds lies tightly together. Unlike `pose_scores`, it compares poses that differ by little."""
     if scene.has_few_points:
-        return _coinciding(scene, poses)
-    return _both_ways(scene, poses, PROBES)["tight"] + SURFACE_TERMS["tight"].allowance
+        smaller, larger, poses = scene.by_size(poses)
+        return coincidence(poses, smaller, larger, tolerance(smaller, larger)).mean(axis=1)
+    return (_both_ways(scene, poses, PROBES)["tight"] + SURFACE_TERMS["tight"].allowance) / 10

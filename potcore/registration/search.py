@@ -9,10 +9,11 @@ from potcore.arrays import Array
 from potcore.registration.candidates import Candidates
 from potcore.registration.cliques import NARROW, WIDE, propose
 from potcore.registration.landmarks import landmark_poses, tolerance
+from potcore.registration.overlap import overlap_shares
 from potcore.registration.rigid import distinct_poses, make_pose, move
 from potcore.registration.scaling import likely_scales
 from potcore.registration.scene import Scene
-from potcore.registration.scoring import pose_scores
+from potcore.registration.scoring import contact_scores, pose_scores
 from potcore.registration.settling import settle
 from potcore.registration.voting import COARSE, FINE, voted_poses
 
@@ -23,6 +24,7 @@ APART = 3.0  # voxels between two poses that count as different
 # The first look is enough at this ratio of the two best scores, if this many matches agree. The second needs less.
 CLEAR_LEAD, CLEAR_VOTES, FAIR_LEAD = 1.8, 25, 1.5
 MIRROR_VOTES = 1.5  # the ratio of supporting matches at which a reflection is tested
+MIRROR_CONTACT, NEARLY_WHOLE = 1.5, 0.7
 
 
 def _axis_poses(scene: Scene) -> Array:
@@ -64,6 +66,19 @@ def _search_landmarks(scene: Scene, scale: bool) -> Candidates | None:
     return Candidates(scene, poses[kept], scores[kept], matches)
 
 
+def _mirror_lead(found: Candidates, reflection: Array, scale: bool) -> float:
+    """The reflection's score over the best rotation's.
+
+    A nearly symmetric whole fits its mirror image by a rotation too. There the reflection wins by its contact alone.
+    """
+    scene = found.scene
+    (mirrored,), (score,) = _rank(scene, reflection[None], scale)
+    contact, rival = contact_scores(scene, np.array([mirrored, found.poses[0]]))
+    if contact > MIRROR_CONTACT * rival and min(overlap_shares(scene, found.poses[0])) > NEARLY_WHOLE:
+        return np.inf
+    return float(score / found.scores[0])
+
+
 def _search_surfaces(scene: Scene, scale: bool, transport: bool) -> Candidates:
     first = propose(scene, WIDE, transport=transport)
     poses, scores = _rank(scene, np.concatenate([_stored_pose(scene), _axis_poses(scene), first.poses]), scale)
@@ -81,7 +96,7 @@ def _search_surfaces(scene: Scene, scale: bool, transport: bool) -> Candidates:
             if found.lead < FAIR_LEAD or not found.convincing:
                 found = with_more(voted_poses(scene, FINE))
     if first.mirror_votes > MIRROR_VOTES * first.votes:
-        return replace(found, mirror_lead=float(_rank(scene, first.mirrored[None], scale)[1][0] / found.scores[0]))
+        return replace(found, mirror_lead=_mirror_lead(found, first.mirrored, scale))
     return found
 
 

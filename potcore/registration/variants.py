@@ -29,6 +29,7 @@ UNIT_SPACINGS = 4.0  # the tuned loop's unit of length
 UNIT_TRAVELS = 4.0  # while mass travels farther than a unit over this, the accuracy follows its travel
 # Infeasible Sinkhorn's constants, which it would take from the largest cost: in units of cost, and of epsilon.
 OLD_DUMMY_COST, OLD_SMOOTHING = 1.1, 1 / 64
+STUCK = 0.2  # the relative gap at the iteration limit
 CREEPING = 0.8  # the cosine between two rounds' motions, above which the second is made twice
 
 # A level is at rest once no point moves by a share of the spacing: in one round, or net over several. A fit to the
@@ -79,6 +80,8 @@ class Variant:
     #: The overlap, if it can be told from the start. It then takes the place of each round's estimate.
     known_overlap: Callable[[Scene, Settings, Array], float | None]
     task: Callable[[Situation], Task]
+    #: Whether the next solve should start from this one.
+    is_good_start: Callable[[Result], bool]
     #: The pose that fits a plan.
     fit: Callable[[Situation, Result], Array]
     #: Whether a level is done, given the fitted pose.
@@ -161,6 +164,8 @@ def _tuned_task(now: Situation) -> Task:
     # Both are lower bounds on the mean cost. A plan's own cost would feed its blur back into the accuracy.
     typical = max(samples.nearest_cost(now.pose, now.alpha) / length**2, now.last.lower_bound if now.last else 0.0)
     coarseness = max(float(f"{UNIT_TRAVELS**2 * typical:.2g}"), 1.0)  # rounded, since verdicts show it
+    if settings.method == "dual-extrapolation":  # Its iterations grow with the largest cost, of a route that is no use.
+        problem = Problem(problem.r, problem.c, np.minimum(problem.cost, coarseness), alpha=now.alpha)
     options = _accuracy(settings, settings.epsilon * coarseness)
     if settings.gamma is not None:
         options["gamma"] = settings.gamma * ANNEALING ** (now.number - 1) * coarseness
@@ -171,6 +176,11 @@ def _tuned_task(now: Situation) -> Task:
     if settings.method == "sinkhorn-infeasible":
         options["smoothing"] = min(OLD_SMOOTHING * settings.epsilon, 1.0)
     return Task(problem, options, length**2)
+
+
+def _is_near_optimum(result: Result) -> bool:
+    """A solve that is stuck at a small gamma would stay stuck. A cold start anneals afresh."""
+    return result.cost - result.lower_bound <= max(STUCK * result.lower_bound, 2 * result.epsilon)
 
 
 def _tuned_fit(now: Situation, result: Result) -> Array:
@@ -199,6 +209,7 @@ VARIANTS = {
         estimate=lambda curve: curve.trimmed_alpha,
         known_overlap=lambda scene, settings, pose: None,
         task=_paper_task,
+        is_good_start=lambda result: True,
         fit=_paper_fit,
         at_rest=_paper_rest,
     ),
@@ -209,6 +220,7 @@ VARIANTS = {
         estimate=lambda curve: curve.suggested_alpha,
         known_overlap=_overlap_near_start,
         task=_tuned_task,
+        is_good_start=_is_near_optimum,
         fit=_tuned_fit,
         at_rest=_tuned_rest,
     ),

@@ -90,28 +90,31 @@ def _slot(key: str) -> _Slot:
     return st.session_state.setdefault(f"pot-slot-{key}", _Slot())
 
 
-def _upload_button(key: str, label: str, read: Callable[..., Any], extensions: Sequence[str]) -> None:
-    slot = _slot(key)
-    widget = f"pot-upload-{key}-{slot.received}"  # A new widget for each file, so that the button is always empty.
+def _widget(key: str) -> str:
+    return f"pot-upload-{key}-{_slot(key).received}"  # A new widget for each file, so that the button is always empty.
 
-    def receive() -> None:
-        file = st.session_state.get(widget)
-        if not isinstance(file, internals.UploadedFile):
-            return
+
+def _receive(key: str, read: Callable[..., Any]) -> _Slot:
+    """The slot, with any file that has arrived. This is no callback, because a quick second rerun aborts those."""
+    slot, file = _slot(key), st.session_state.get(_widget(key))
+    if isinstance(file, internals.UploadedFile):
         try:
             slot.unread = _accept(file.name, file.getvalue(), read)
         except InputError as error:
             slot.error = str(error)
         slot.received += 1
         internals.release_upload(file)
+    return slot
 
+
+def _upload_button(key: str, label: str, extensions: Sequence[str]) -> None:
+    slot = _slot(key)
     if slot.upload:
         hand_over({"kind": "upload", "name": slot.upload.name})
     kinds = ", ".join(extension.upper() for extension in extensions)
     st.file_uploader(
         label,
-        key=widget,
-        on_change=receive,
+        key=_widget(key),
         help=f"{kinds}; up to {UPLOAD_MB.value:g} MB. No other visitor sees it.",
         max_upload_size=math.ceil(UPLOAD_MB.value),
         width=112,
@@ -146,13 +149,13 @@ def _row_with_reports(*slots: _Slot) -> DeltaGenerator:
 
 def upload_control(key: str, label: str, *, read: Callable[..., Any], extensions: Sequence[str]) -> Input | None:
     """One file, read by `read(bytes, name=...)`. A bad file shows its message and leaves the last good one in place."""
-    slot = _slot(key)
+    slot = _receive(key, read)
 
     def remove() -> None:
         slot.upload, slot.error = None, ""
 
     with _row_with_reports(slot):
-        _upload_button(key, label, read, extensions)
+        _upload_button(key, label, extensions)
         if slot.upload:
             with st.container(horizontal=True, vertical_alignment="center", width="content"):
                 note(slot.upload.name)
@@ -185,7 +188,7 @@ def input_pair(
 ) -> tuple[Input, Input]:
     """A source and a target, with a swap button. `samples` maps the names that `load` takes to their labels."""
     sides = ("source", "target")
-    slots = [_slot(f"{key}-{side}") for side in sides]
+    slots = [_receive(f"{key}-{side}", read) for side in sides]
     names = [
         name if (name := st.query_params.get(side, "")) in samples else default
         for side, default in zip(sides, defaults, strict=True)
@@ -206,7 +209,7 @@ def input_pair(
 
         st.session_state[widget] = _OWN_FILE if slot.upload else name
         st.selectbox(side.title(), list(labels), format_func=labels.__getitem__, key=widget, on_change=use_sample)
-        _upload_button(f"{key}-{side}", f"Own {side}", read, extensions)
+        _upload_button(f"{key}-{side}", f"Own {side}", extensions)
 
     with _row_with_reports(*slots):
         choose("source", slots[0], names[0])

@@ -35,12 +35,15 @@ def test_writes_the_moved_cloud_and_a_matrix_that_can_start_another_run(capsys, 
 
 def test_a_scaled_source_is_written_as_laz_with_its_colors(capsys, tmp_path):
     (tmp_path / "mm.ply").write_bytes(encode_cloud(PAIR.source * 1000, COLORS, "ply"))
-    assert main(["register", "mm.ply", "b.xyz", "--scale", "--points", "300", "-o", "moved.laz", "--json"]) == 0
+    outputs = ["-o", "moved.laz", "--transform", "pose.txt", "--json"]
+    assert main(["register", "mm.ply", "b.xyz", "--scale", "--points", "300", *outputs]) == 0
     summary, moved = json.loads(capsys.readouterr().out), read_cloud("moved.laz")
     assert summary["scale"] == pytest.approx(0.001, rel=0.01)
     assert summary["candidates"][0]["score"] == 1
     np.testing.assert_allclose(moved.points, move(PAIR.transform, PAIR.source), atol=0.03)
     np.testing.assert_array_equal(moved.colors, COLORS)
+    assert main(["register", "mm.ply", "b.xyz", "--points", "300", "--start", "pose.txt", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["scale"] == pytest.approx(0.001, rel=0.01)
 
 
 @pytest.mark.parametrize(

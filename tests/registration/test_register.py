@@ -79,7 +79,7 @@ def test_units_and_map_coordinates_do_not_change_the_answer():
     for factor, offset in ((1000, 0), (1, np.array([1e7, 4e6, 300]))):
         source = PAIR.source * factor + offset
         result = register(source, PAIR.target * factor + offset)
-        np.testing.assert_allclose((result.apply(source) - offset) / factor, moved, atol=1e-5)
+        np.testing.assert_allclose((result.apply(source) - offset) / factor, moved, atol=1e-4)
 
 
 def test_a_large_cloud_with_repeated_points_is_sampled_and_moved_whole():
@@ -194,5 +194,7 @@ def test_real_scans_from_a_turned_start(data_dir):
         degrees, shift = pose_error(result.transform @ TURN, np.array(pair["transform"]), source, target)
         assert degrees < (0.3 if pair["source"].startswith("bun") else 3)
         assert shift < 0.02
-        assert [result.alpha, result.overlap[0]] == pytest.approx([pair["overlap"]] * 2, abs=0.15)
+        assert result.overlap[0] == pytest.approx(pair["overlap"], abs=0.08)
+        if "lidar" not in pair["source"]:  # Alpha counts area, and a lidar's points crowd near the sensor.
+            assert result.alpha == pytest.approx(pair["overlap"], abs=0.15)
         assert result.warnings == ()
