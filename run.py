@@ -53,7 +53,7 @@ def test(options: list[str]) -> int:
         found = call("playwright", "install", "--only-shell", "chromium") == 0 and has_browser()
     workers = str(min(os.cpu_count() or 1, 4))
     environment = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ}
-    status = call("pytest", "-n", workers, "--dist", "loadfile", *options, env=environment)
+    status = call("pytest", "-n", workers, "--dist", "loadfile", "--no-loadscope-reorder", *options, env=environment)
     if not found:
         print("The browser tests did NOT run. Install Chromium or Chrome, or set POT_EXPLORER_BROWSER to one.")
     return status

@@ -40,7 +40,7 @@ def warm(browser: Browser, url: str, name: str) -> None:
     """Have the server finish the page's jobs, as an earlier visitor would."""
     app = App(browser, url).open(route_of(name))
     app.wait_for_all()
-    app.context.close()
+    app.close()
 
 
 def visit(browser: Browser, url: str, name: str) -> list[float]:
@@ -55,7 +55,7 @@ def visit(browser: Browser, url: str, name: str) -> list[float]:
     app.settle()
     app.go_to(PAGES[name])
     clicked = first_picture(app)
-    app.context.close()
+    app.close()
     return [linked, returned, clicked]
 
 

@@ -49,7 +49,7 @@ def main() -> None:
             worst = max(worst, *times)
             rows.append([sample, f"{points:,}", f"{width} × {height}", size])
             rows[-1] += [f"{np.median(times):.0f} ms", f"{max(times):.0f} ms"]
-            app.context.close()
+            app.close()
     print(table(["sample", "points", "window", "view", f"median of {len(ALPHAS)} moves", "slowest"], rows))
     print(f"The cloud follows every move within {TARGET_MS} ms: {verdict(worst <= TARGET_MS)}")
 

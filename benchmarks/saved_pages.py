@@ -61,14 +61,14 @@ def measure(browser: Browser, url: str, name: str, path: Path, repeats: int) -> 
     for repeat in range(repeats):
         app = timed_visitor(browser, url)
         served.append(first_picture(app.open(route_of(name))))
-        app.context.close()
+        app.close()
         app = timed_visitor(browser, url)
         saved.append(first_picture(app.open_saved(path)))
         if repeat == 0:
             app.wait_for_all()
             drags = drag_latencies(app)
         faults += app.faults
-        app.context.close()
+        app.close()
     megabytes = path.stat().st_size / 1e6
     return Measured(megabytes, writing, statistics.median(saved), statistics.median(served), drags, faults)
 

@@ -4,16 +4,17 @@ from contextlib import ExitStack
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.driver import App, NoBrowser, chromium, serve
+from benchmarks.driver import App, NoBrowser, chromium, profile, serve
 
 expect.set_options(timeout=30_000)
+FLAG = "--disable-gpu-compositing"  # An emulated GPU is slower.
 
 
 @pytest.fixture(scope="session")
 def browser():
     with ExitStack() as stack:
         try:
-            browser = stack.enter_context(chromium("--disable-gpu-compositing"))  # An emulated GPU is slower.
+            browser = stack.enter_context(chromium(FLAG))
         except NoBrowser as error:
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"The browser tests did not run. {error}")
         yield browser
@@ -25,18 +26,25 @@ def server(browser):
         yield server
 
 
+@pytest.fixture(scope="session")
+def regular(browser):
+    with profile(browser, FLAG) as context:
+        yield context
+
+
 @pytest.fixture
-def new_app(browser, server):
-    """Opens a new browser at each call. Options: url, width, height, dark."""
+def new_app(browser, regular, server):
+    """Opens a new tab at each call, or for a `stranger` a new browser. Options: url, width, height, dark."""
     apps, logged = [], len(server.log.read_text())
 
-    def new_app(url=server.url, **options):
-        apps.append(App(browser, url, **options))
+    def new_app(url=server.url, *, stranger=False, **options):
+        apps.append(App(browser if stranger else regular, url, **options))
         return apps[-1]
 
     yield new_app
     for app in apps:
-        app.context.close()
+        app.close()
+    regular.clear_cookies()
     assert [fault for app in apps for fault in app.faults] == []
     assert "Traceback" not in server.log.read_text()[logged:]
 

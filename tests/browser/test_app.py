@@ -20,7 +20,7 @@ def test_the_start_page_follows_alpha_and_leads_to_the_rest(app):
 
 def test_a_download_is_for_the_visitor_who_asked_and_its_address_tells_nothing(new_app, server):
     link = "playground?problem=Your+own"
-    visitors, addresses = [new_app(), new_app()], []
+    visitors, addresses = [new_app(), new_app(stranger=True)], []
     for app in visitors:
         app.page.on("request", lambda request: "/downloads/" in request.url and addresses.append(request.url))
         app.open(link).wait("main")

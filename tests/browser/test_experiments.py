@@ -20,17 +20,17 @@ def test_it_opens_on_a_run_and_shows_the_librarys_verdict(app):
 
 def test_a_link_restores_experiment_and_seed(app, new_app):
     app.open("experiments")
-    choose(app, "dummy-cost")
-    app.wait("dummy-cost")
-    first = app.traces("dummy-cost", "violation")
+    choose(app, "adaptation")
+    app.wait("adaptation")
+    first = app.traces("adaptation", "none")
     app.page.get_by_label("Seed").fill("5")
     app.page.get_by_label("Seed").press("Enter")
-    app.wait("dummy-cost")
-    assert app.traces("dummy-cost", "violation") != first
+    app.wait("adaptation")
+    assert app.traces("adaptation", "none") != first
 
     other = new_app().open(app.page.url)
-    other.wait("dummy-cost")
-    assert other.traces("dummy-cost", "violation") == app.traces("dummy-cost", "violation")
+    other.wait("adaptation")
+    assert other.traces("adaptation", "none") == app.traces("adaptation", "none")
 
 
 def test_the_papers_size_shows_progress_and_can_be_stopped(app):

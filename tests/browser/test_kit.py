@@ -110,7 +110,7 @@ def test_a_link_restores_the_controls_and_junk_in_it_is_ignored(app, new_app, ki
     assert other.traces("main", "gap") == app.traces("main", "gap")
 
 
-def test_a_job_ends_with_its_control_its_page_and_its_tab(app, alive):
+def test_a_job_ends_with_its_control_its_page_and_its_tab(app, new_app, alive):
     app.page.add_init_script("WebSocket = class extends WebSocket { send(m) { window.socket = this; super.send(m) } }")
     app.open("endless")
     until(app, lambda: names(alive) == {"0"})
@@ -127,10 +127,8 @@ def test_a_job_ends_with_its_control_its_page_and_its_tab(app, alive):
     until(app, lambda: not names(alive))
     app.go_to("Endless")
     until(app, lambda: names(alive))
-    keeper = app.context.new_page()
-    app.page.close()
-    app.page = keeper
-    until(app, lambda: not names(alive))
+    app.close()
+    until(new_app(), lambda: not names(alive))
 
 
 def test_a_queued_job_says_so_and_its_time_can_be_extended(app):
@@ -195,7 +193,8 @@ def test_uploads_are_kept_swapped_private_and_named_as_plain_text(app, new_app, 
 
     app.page.get_by_role("button", name="Swap").click()
     expect(words).to_have_text("sample two / my words")
-    expect(new_app(kit.url).open(app.page.url).panel("files", "words")).to_have_text("sample two / sample one")
+    stranger = new_app(kit.url, stranger=True).open(app.page.url)
+    expect(stranger.panel("files", "words")).to_have_text("sample two / sample one")
     app.go_to("Clicks")
     app.panel("clicks", "map").wait_for()
     expect(app.page.get_by_label("Seed", exact=True)).to_have_value("0")

@@ -83,7 +83,7 @@ def test_own_tables_with_a_bad_file_columns_swap_a_starting_pose_and_picked_pair
     table = np.column_stack([pair.target, np.arange(600) % 7])
     np.savetxt(tmp_path / "whole.csv", table, delimiter=",", header="x,y,z", comments="")
     (tmp_path / "broken.ply").write_text("ply\nformat ascii 1.0\nelement vertex 9\n")
-    app.context.add_init_script(NO_WEBGL)
+    app.page.add_init_script(NO_WEBGL)
     app.open("registration?sample=Horse+(2-D)&algorithms=Feasible+Sinkhorn")
     app.upload("Own source", tmp_path / "part.npy")
     app.upload("Own target", tmp_path / "broken.ply")
