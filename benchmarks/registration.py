@@ -114,8 +114,9 @@ def print_warnings(outcomes: list[Outcome] | None) -> None:
 
 
 def hard(data: Path | None, args: argparse.Namespace) -> None:
-    """Rooms, streets and the bunny, down to a tenth of overlap."""
-    print_warnings(compare(contenders(args), hard_cases(data, args.seed)).get(OURS))
+    """Rooms, streets and the bunny, down to a tenth of overlap, under three sets of rotations."""
+    cases = [case for seed in range(args.seed, args.seed + 3) for case in hard_cases(data, seed)]
+    print_warnings(compare(contenders(args), cases).get(OURS))
 
 
 def statues(data: Path | None, args: argparse.Namespace) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from potcore.arrays import Array
 from potcore.registration.landmarks import coincidence, tolerance
-from potcore.registration.lookup import as_batch, dot, move_batch
+from potcore.registration.lookup import Batch, as_batch, dot, move_batch
 from potcore.registration.rigid import invert, rotation_of
 from potcore.registration.sampling import some
 from potcore.registration.scene import Scan, Scene
@@ -66,7 +66,7 @@ def _counts(ours: Scan, theirs: Scan, poses: Array, probes: int) -> dict[str, Ar
     on, bend = over & (squares < 1), np.sqrt(ours.bend[chosen], dtype=np.float32)
     resistance = (contact.normals * snug[:, None]) @ contact.normals.mT
 
-    def at_partners(values: Array) -> Array:
+    def at_partners(values: np.ndarray) -> Batch:
         return np.append(0, values).astype(np.float32).take(contact.nearest)
 
     shares = {
