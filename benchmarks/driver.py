@@ -24,6 +24,7 @@ _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-sta
 _FLAGS = [
     "--use-angle=swiftshader",
     "--enable-unsafe-swiftshader",
+    "--disable-gpu-compositing",  # As on any machine without a GPU. Only WebGL is emulated.
     "--disable-background-networking",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # A stray request is noted, and goes nowhere.
 ]
@@ -86,17 +87,17 @@ def _answers(url: str) -> bool:
         return False
 
 
-def _launch_options(flags: Sequence[str]) -> dict[str, Any]:
+def _launch_options() -> dict[str, Any]:
     path = os.environ.get("POT_EXPLORER_BROWSER") or next(filter(None, map(shutil.which, _BROWSERS)), None)
-    return {"executable_path": path, "args": [*_FLAGS, *flags]}
+    return {"executable_path": path, "args": _FLAGS}
 
 
 @contextmanager
-def chromium(*flags: str) -> Iterator[Browser]:
+def chromium() -> Iterator[Browser]:
     """The browser that POT_EXPLORER_BROWSER names, else one on the PATH, else Playwright's own."""
     with sync_playwright() as playwright:
         try:
-            browser = playwright.chromium.launch(**_launch_options(flags))
+            browser = playwright.chromium.launch(**_launch_options())
         except Error as error:
             raise NoBrowser("No Chromium could be started. Install it, or set POT_EXPLORER_BROWSER to one.") from error
         try:
@@ -105,9 +106,9 @@ def chromium(*flags: str) -> Iterator[Browser]:
             browser.close()
 
 
-def profile(browser: Browser, *flags: str) -> BrowserContext:
+def profile(browser: Browser) -> BrowserContext:
     """Another such browser, which keeps compiled scripts as a regular visitor's does. Pages load twice as fast."""
-    return browser.browser_type.launch_persistent_context("", **_launch_options(flags))
+    return browser.browser_type.launch_persistent_context("", **_launch_options())
 
 
 class App:

@@ -7,14 +7,13 @@ from playwright.sync_api import expect
 from benchmarks.driver import App, NoBrowser, chromium, profile, serve
 
 expect.set_options(timeout=30_000)
-FLAG = "--disable-gpu-compositing"  # An emulated GPU is slower.
 
 
 @pytest.fixture(scope="session")
 def browser():
     with ExitStack() as stack:
         try:
-            browser = stack.enter_context(chromium(FLAG))
+            browser = stack.enter_context(chromium())
         except NoBrowser as error:
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"The browser tests did not run. {error}")
         yield browser
@@ -28,7 +27,7 @@ def server(browser):
 
 @pytest.fixture(scope="session")
 def regular(browser):
-    with profile(browser, FLAG) as context:
+    with profile(browser) as context:
         yield context
 
 

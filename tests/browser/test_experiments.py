@@ -1,6 +1,7 @@
+import pytest
 from playwright.sync_api import expect
 
-from potcore.experiments import EXPERIMENTS, run_experiment
+from potcore.experiments import EXPERIMENTS, Bench, run_experiment
 
 
 def choose(app, name):
@@ -20,17 +21,16 @@ def test_it_opens_on_a_run_and_shows_the_librarys_verdict(app):
 
 def test_a_link_restores_experiment_and_seed(app, new_app):
     app.open("experiments")
-    choose(app, "adaptation")
-    app.wait("adaptation")
-    first = app.traces("adaptation", "none")
+    choose(app, "dummy-cost")
     app.page.get_by_label("Seed").fill("5")
     app.page.get_by_label("Seed").press("Enter")
-    app.wait("adaptation")
-    assert app.traces("adaptation", "none") != first
+    app.page.wait_for_url("**seed=5**")
 
     other = new_app().open(app.page.url)
-    other.wait("adaptation")
-    assert other.traces("adaptation", "none") == app.traces("adaptation", "none")
+    other.panel("dummy-cost", "violation").wait_for()
+    bench = Bench(EXPERIMENTS["dummy-cost"], seed=5)
+    first = next(bench.exhibits["violation"].curves[0].y[0] for _ in bench if bench.exhibits)
+    assert other.traces("dummy-cost", "violation")[0]["y"][0] == pytest.approx(first)
 
 
 def test_the_papers_size_shows_progress_and_can_be_stopped(app):
