@@ -66,6 +66,8 @@ def main(arguments: list[str]) -> int:
     if task in ("-h", "--help"):
         print(__doc__)
         return 0
+    # Packages are installed uncompiled. Without a cache of bytecode, every process would compile them anew.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     install(".[dev]" if task in ("test", "check") else ".")
     if task == "test":
         return test(arguments[1:])

@@ -52,7 +52,7 @@ def visit(browser: Browser, url: str, name: str) -> list[float]:
     returned = first_picture(app.open(route_of(name)))
     app.go_to(PAGES["infeasibility" if name == "start" else "start"])
     first_picture(app)
-    app.settle()
+    app.page.wait_for_timeout(2000)  # Until then the browser keeps the last page's boards.
     app.go_to(PAGES[name])
     clicked = first_picture(app)
     app.close()

@@ -12,6 +12,11 @@ from potcore.ui.wire import encode
 _LOADER = (STATIC / "loader.js").read_text(encoding="utf-8")
 
 
+def last_event(module: str, key: str) -> dict[str, Any] | None:
+    """What a view has last sent, if it is still on the page."""
+    return st.session_state.get(f"pot-{module}-{key}", {}).get("event")
+
+
 def mount(
     module: str,
     key: str,
@@ -24,16 +29,14 @@ def mount(
     if is_recording():
         hand_over({"kind": "view", "module": module, "key": key, "data": data})
         return
-    widget = f"pot-{module}-{key}"
 
     def receive() -> None:
-        event = st.session_state.get(widget, {}).get("event")  # The view may have left the page meanwhile.
-        if event and on_event:
+        if on_event and (event := last_event(module, key)):
             on_event(event["value"])
 
     component = st.components.v2.component("pot_explorer", js=_LOADER, isolate_styles=False)
     component(
-        key=widget,
+        key=f"pot-{module}-{key}",
         data={"module": module, "key": key, "json": encode(data)},
         width=width,
         on_event_change=receive,

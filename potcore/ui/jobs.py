@@ -40,11 +40,18 @@ Work = Callable[..., Frames]
 
 _THREAD_NAME = "pot-solver"
 _UNKEPT: set[Work] = set()
+_UNHURRIED: set[Work] = set()
 
 
 def unkept(work: Work) -> Work:
     """Marks work whose finished jobs are of no use to the cache."""
     _UNKEPT.add(work)
+    return work
+
+
+def unhurried(work: Work) -> Work:
+    """Marks work that no visitor waits for after moving a control. It never goes ahead in the queue."""
+    _UNHURRIED.add(work)
     return work
 
 
@@ -126,12 +133,13 @@ class Job:
         #: Set once the job is done, has failed or is stopped.
         self.ended = threading.Event()
         self.kept = work not in _UNKEPT
+        self._is_awaited = work not in _UNHURRIED
         self._frames = work(self.cancel, *arguments)
 
     @property
     def blank(self) -> bool:
         """Young, and without a frame: its visitor is waiting for an answer to a control."""
-        return self.reel.count == 0 and self.seconds < 2
+        return self._is_awaited and self.reel.count == 0 and self.seconds < 2
 
     def take_turn(self) -> State:
         """Compute frames for about TURN_SECONDS, and say what state that leaves the job in."""

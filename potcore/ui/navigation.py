@@ -9,7 +9,7 @@ import streamlit as st
 
 from potcore.errors import InputError
 from potcore.ui.assets import style
-from potcore.ui.component import mount
+from potcore.ui.component import last_event, mount
 from potcore.ui.export.pages import save_button
 from potcore.ui.jobs import UNEXPECTED
 from potcore.ui.layout import alert
@@ -57,8 +57,8 @@ def _arrive(page: str, settings: dict[str, list[str]]) -> None:
 
 def _return(visit: str, settings: dict[str, list[str]]) -> NoReturn:
     """Restore the URL once the browser has changed its path, or its history gets the last page with this query."""
-    if not st.session_state.pop("arrived", False):
-        mount("arrival", visit, {}, lambda _: st.session_state.update(arrived=True))
+    if not last_event("arrival", visit):
+        mount("arrival", visit, {})
         st.stop()
     del st.session_state["returning-to"]
     st.query_params.from_dict(settings)

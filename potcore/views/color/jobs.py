@@ -68,6 +68,10 @@ def race_frames(
     options: dict[str, Any],
 ) -> Frames:
     pair, opaque = scene.pair(), scene.source.preview(FINAL).opacity is None
+    yield Frame(label="reading the colors")  # A new photo takes several turns to its first picture.
+    if scene.look.rendering != "palette":
+        _ = pair.smoothing
+    yield Frame(label="solving")
     race = Race(pair.problem(alpha), methods, variants, cancel=cancel, **options)
     due: float = 0
     for results in race:

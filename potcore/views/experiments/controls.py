@@ -6,7 +6,7 @@ from potcore.experiments import EXPERIMENTS, SIZES, Experiment
 from potcore.ui.recording import offer
 
 #: A saved page holds the experiments that take a few seconds and whose verdicts need no clock.
-SAVED = "infeasible", "revised", "extrapolation", "dummy-cost", "mixtures", "color"
+SAVED = "infeasible", "revised", "extrapolation", "mixtures", "color"
 
 
 def experiment_control() -> Experiment:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from potcore.registration import Candidates, Registration, Settings, registration_steps, search_poses, sweep_alpha
-from potcore.ui.cache import cached
+from potcore.ui.cache import CACHE, cached
 from potcore.ui.cloud import cloud_points
-from potcore.ui.jobs import TURN_SECONDS, Frame, Frames
+from potcore.ui.jobs import TURN_SECONDS, Frame, Frames, unhurried
 from potcore.views.registration.inputs import Clouds
 from potcore.views.registration.panels import pictures, plots, tables
 from potcore.views.registration.panels.outcome import Outcome, format_notes, run_name
@@ -29,6 +29,7 @@ def sketch_frames(cancel: threading.Event, clouds: Clouds) -> Frames:
     return tables.describe_files(clouds)
 
 
+@unhurried
 def point_frames(cancel: threading.Event, clouds: Clouds) -> Frames:
     source, target = clouds.drawn
     if max(len(source.points), len(target.points)) > SKETCH_POINTS:
@@ -39,14 +40,24 @@ def _search(clouds: Clouds, scale: bool) -> Candidates:
     return search_poses(clouds.scene, scale=scale)
 
 
+def _searching(clouds: Clouds, searches: bool, scale: bool) -> Iterator[Frame]:
+    """Fill the cache, a step in each turn."""
+    _ = clouds.scene
+    yield Frame(label="search" if searches else "start")
+    if searches:
+        cached(_search, clouds, scale)
+        yield Frame(label="search")
+
+
 def _steps(clouds: Clouds, settings: Settings, **options: Any) -> Iterator[Registration]:
     candidates = cached(_search, clouds, settings.scale) if settings.searches else None
     return registration_steps(clouds.scene, settings, candidates=candidates, **options)
 
 
+@unhurried
 def candidate_frames(cancel: threading.Event, clouds: Clouds, searches: bool, scale: bool) -> Frames:
     """Returns a small picture of each of the search's poses, if there is a choice."""
-    yield Frame()
+    yield from _searching(clouds, searches, scale)
     candidates = cached(_search, clouds, scale).listed if searches else ()
     return pictures.candidate_pictures(clouds, candidates) if len(candidates) > 1 else {}
 
@@ -79,15 +90,18 @@ class _Runner:
 
 
 def _opening_frames(clouds: Clouds, settings: Settings) -> Iterator[Frame]:
-    """The way to the loop's first pose. With a chosen alpha it is shorter, so that a drag does not end in a tumble."""
-    yield Frame(label="search" if settings.searches else "start")
+    """The way to the loop's first pose. After a drag of alpha it is shorter, so that it does not end in a tumble."""
+    is_short = settings.alpha is not None and CACHE.holds(_search, clouds, settings.scale)
+    if settings.searches and not is_short:
+        yield Frame({"clouds": pictures.start_view(clouds)}, "start")
+    yield from _searching(clouds, settings.searches, settings.scale)
     steps = _steps(clouds, settings)
     start = next(steps)
-    if not settings.searches or settings.alpha is None:
+    if not settings.searches:
         yield Frame({"clouds": pictures.start_view(clouds, start.transform)}, "start")
-    if settings.searches:
+    else:
         found = next(steps)
-        if settings.alpha is None:
+        if not is_short:
             yield Frame({"clouds": pictures.search_view(clouds, found, start.transform)}, "search")
         title = f"Search: pose {settings.candidate + 1} of {len(found.candidates)}"
         yield Frame({"clouds": pictures.state_view(clouds, found, title)}, "search")
@@ -124,9 +138,11 @@ def sweep_settings(settings: Settings) -> Settings:
     return replace(settings, polish=False, alpha=None if settings.searches else settings.alpha)
 
 
+@unhurried
 def sweep_frames(cancel: threading.Event, clouds: Clouds, settings: Settings) -> Frames:
     """The pose that the transport loop ends in at each alpha, and the curves of its residual and error."""
     label = "the pose at each α"
+    yield from _searching(clouds, settings.searches, settings.scale)
     for state in _steps(clouds, settings, cancel=cancel):
         base = state
         yield Frame(label=label, progress=0)

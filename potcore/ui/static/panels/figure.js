@@ -95,8 +95,9 @@ export default class Figure {
     await (this.plot.layout ? this.held : turnOf(this.plot));
     if (this.gone) return;
     const index = figure.layout?.shapes?.findIndex((shape) => shape.name === "alpha") ?? -1;
-    const unchanged = figure === this.drawn?.figure && theme === this.drawn.theme && clock === this.drawn.clock;
-    this.drawn = { figure, theme, clock };
+    const json = figure === this.drawn?.figure ? this.drawn.json : JSON.stringify(figure);
+    const unchanged = json === this.drawn?.json && theme === this.drawn.theme && clock === this.drawn.clock;
+    this.drawn = { figure, json, theme, clock };
     this.followsAlpha = index >= 0;
     if (unchanged) return this.moveMarker(index, alpha);
     const data = themed(figure.data ?? [], theme);
