@@ -24,7 +24,7 @@ TRAINING = (
 
 def show_moons() -> None:
     setup = moons_controls()
-    offer_alphas(sorted({0.6, Setup.alpha, setup.alpha}))
+    offer_alphas(sorted({0.7, Setup.alpha, setup.alpha}))
     run = start("comparison", comparison_frames, setup)
     note(
         "Colored points are the labeled source, where each plan puts it; pale ones mostly stay behind. Small dots are "

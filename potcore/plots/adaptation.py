@@ -8,7 +8,7 @@ from potcore.adaptation import APPROACHES, LEAST_SENT, Adapted, Comparison
 from potcore.arrays import Array
 from potcore.plots.style import GRAY, INK, PALE, SOURCE, TARGET, Figure, algorithm_line
 
-GRID = 70
+GRID = 50
 #: The classes, with a shape for each color.
 _CLASSES = ("Class 0", SOURCE, "circle"), ("Class 1", TARGET, "diamond")
 

@@ -19,6 +19,10 @@ FRAMES_MB = Limit("POT_EXPLORER_FRAMES_MB", 24)
 
 TURN_SECONDS = 0.2
 HEAD_START = 20  # Seconds by which a job with nothing to show yet is ahead of the others in the queue.
+#: With more jobs queued than this, only first frames get a second thread. Threads share the interpreter's lock, so
+#: other work would slow those and the pages down.
+CROWD = 8
+BLANK_SECONDS = 5
 UNEXPECTED = "Something went wrong on the server. Try other settings; the server's log has the details."
 
 logger = logging.getLogger(__name__)
@@ -139,7 +143,7 @@ class Job:
     @property
     def blank(self) -> bool:
         """Young, and without a frame: its visitor is waiting for an answer to a control."""
-        return self._is_awaited and self.reel.count == 0 and self.seconds < 2
+        return self._is_awaited and self.reel.count == 0 and self.seconds < BLANK_SECONDS
 
     def take_turn(self) -> State:
         """Compute frames for about TURN_SECONDS, and say what state that leaves the job in."""
@@ -229,7 +233,7 @@ class Scheduler:
 
     def _enqueue(self, job: Job) -> None:
         # A job that has had time already lets newer ones pass, but only for so long: none starves.
-        self._queue[job] = time.monotonic() + (0 if job.blank else HEAD_START + min(2 * job.seconds, 5))
+        self._queue[job] = time.monotonic() + (0 if job.blank else HEAD_START) + min(2 * job.seconds, 5)
         if self._threads < SOLVES.value:
             self._threads += 1
             threading.Thread(target=self._serve, name=_THREAD_NAME, daemon=True).start()
@@ -254,10 +258,10 @@ class Scheduler:
 
     def _next(self) -> Job | None:
         with self._lock:
-            if not self._queue:
+            job = min(self._queue, key=self._queue.__getitem__, default=None)
+            if job is None or (not job.blank and len(self._queue) > CROWD and self._threads > 1):
                 self._threads -= 1
                 return None
-            job = min(self._queue, key=self._queue.__getitem__)
             del self._queue[job]
             job.state = State.RUNNING
             return job
