@@ -82,6 +82,8 @@ def preload_scripts(app: ASGIApp) -> ASGIApp:
 async def lifespan(_app: st.App) -> AsyncIterator[None]:
     for limit in (ALL_UPLOADS_MB, CACHE_MB, FRAMES_MB, RUN_SECONDS, SOLVES):
         _ = limit.value  # A mistyped limit stops the start, not a visitor's job.
+    # Streamlit would add and remove this at every rerun, and a job that searches the path just then skips an entry.
+    sys.path.append(str(SHELL.parent))
     sys.setswitchinterval(0.001)  # Pages must not queue behind solver threads for the interpreter.
     os.environ.setdefault("OMP_NUM_THREADS", "1")  # For libraries that are loaded later.
     solve(Problem([1], [1], [[0]], alpha=1))  # The first visitor should not wait for the exact solver's imports.
