@@ -9,7 +9,7 @@ from PIL import Image
 
 from potcore.arrays import Array
 from potcore.blocks import map_rows
-from potcore.color.pixels import Pixels, as_picture, from_unit, to_unit
+from potcore.color.pixels import Pixels, as_picture, from_unit, real_array, to_unit
 from potcore.errors import InputError
 from potcore.io import Picture
 
@@ -33,11 +33,7 @@ def as_mask(mask: Any, picture: Picture, name: str) -> Mask:
 
 
 def _levels(mask: Any, name: str) -> Mask:
-    try:
-        array = np.asarray(mask)
-    except ValueError:
-        array = np.asarray(None)
-    if array.dtype.kind not in "buif" or array.size == 0:
+    if (array := real_array(mask)) is None:
         raise InputError(f"{name} is not an array of numbers; give one, or open a mask image with read_image.")
     if array.ndim != 2:
         raise InputError(f"{name} has shape {array.shape}; give (height, width), with one value for each pixel.")

@@ -34,12 +34,17 @@ def as_picture(image: Any, name: str = "image") -> Picture:
     return Picture(pixels, opacity, ())
 
 
-def _levels(image: Any, name: str) -> Pixels:
+def real_array(values: Any) -> np.ndarray | None:
+    """`values` as an array of numbers in their own type, or None if they are not one or it is empty."""
     try:
-        array = np.asarray(image)
+        array = np.asarray(values)
     except ValueError:
-        array = np.asarray(None)
-    if array.dtype.kind not in "buif" or array.size == 0:
+        return None
+    return array if array.dtype.kind in "buif" and array.size else None
+
+
+def _levels(image: Any, name: str) -> Pixels:
+    if (array := real_array(image)) is None:
         raise InputError(f"{name} is not an array of pixels; give a non-empty one, or open a file with read_image.")
     if array.dtype.kind == "b":
         return array * np.uint8(255)
