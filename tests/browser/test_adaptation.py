@@ -1,6 +1,7 @@
 import csv
 import io
 
+import pytest
 from playwright.sync_api import expect
 
 from potcore.adaptation import APPROACHES, adapt
@@ -11,6 +12,7 @@ def captions(app):
     return [app.panel("main", name).locator("figcaption").inner_text() for name in APPROACHES]
 
 
+@pytest.mark.slow
 def test_controls_change_the_result_and_a_link_restores_it(app, new_app):
     app.open("adaptation?seeds=2&seed=7&epsilon=0.1&outliers=10&noise=0.1")
     app.wait("main")

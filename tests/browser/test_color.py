@@ -3,6 +3,7 @@ import io
 import re
 
 import numpy as np
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -19,6 +20,7 @@ def caption(app):
     return app.panel("main", "picture").locator("figcaption")
 
 
+@pytest.mark.slow
 def test_two_uploads_run_live_and_every_download_is_right(app, tmp_path):
     pixels = load_photo("astronaut").pixels.repeat(2, axis=1)  # Wider than any preview.
     opacity = np.broadcast_to(np.arange(1024) // 4, pixels.shape[:2]).astype(np.uint8)
@@ -60,6 +62,7 @@ def test_two_uploads_run_live_and_every_download_is_right(app, tmp_path):
     assert app.board("main").get_attribute("data-state") == "running"
 
 
+@pytest.mark.slow
 def test_the_comparison_and_alpha_by_drag_filmstrip_and_preset(app):
     app.open("color?palette_size=32")
     app.wait("main")

@@ -109,11 +109,13 @@ def test_behind_a_proxy_that_strips_a_prefix_nothing_is_asked_for_outside_it(ser
 def test_an_upload_works_inside_another_site_s_frame(installed, browser, photo):
     host = "http://localhost:1/slides"  # To a browser, another site than 127.0.0.1. It is answered here, never fetched.
     with browser.new_context(permissions=["local-network-access"]) as context:
-        frame = f'<iframe src="{installed.url}/color" width="1200" height="700"></iframe>'
+        frame = f'<iframe src="{installed.url}/playground?problem=Gray+images" width="1200" height="700"></iframe>'
         context.route(host, lambda route: route.fulfill(body=frame, content_type="text/html"))
         page = context.new_page()
         page.goto(host)
         inner = page.frame_locator("iframe")
-        expect(inner.locator("[data-panel][data-drawn]").first).to_be_visible()
+        expect(inner.locator('[data-board="alphas"][data-state="done"]')).to_be_visible()
+        expect(inner.get_by_role("button", name="History (CSV)")).to_be_enabled()  # The page's last rerun is over.
+        page.wait_for_timeout(1000)
         inner.get_by_test_id("stFileUploader").filter(has_text="Own source").locator("input").set_input_files(photo)
         expect(inner.get_by_role("combobox", name="Source")).to_have_value("noise.png")

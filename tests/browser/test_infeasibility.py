@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 
@@ -17,6 +18,7 @@ def line(app, board, words):
     return app.panel(board, "listing").get_by_role("button", name=words)
 
 
+@pytest.mark.slow
 def test_a_walk_through_the_lesson(app, tmp_path):
     app.open("infeasibility")
     app.wait("problem")

@@ -141,6 +141,7 @@ def test_a_queued_job_says_so_and_its_time_can_be_extended(app):
     until(app, lambda: int(count.inner_text()) > reached + 2)
 
 
+@pytest.mark.slow
 def test_zoom_and_camera_survive_frames_and_reruns(app):
     app.open("endless")
     flat, solid = (app.panel("endless", name).locator(".pot-plot") for name in ("flat", "solid"))

@@ -20,6 +20,7 @@ def choose(app, label, option):
     app.settle()
 
 
+@pytest.mark.slow
 def test_edited_modes_and_alpha_survive_a_copied_link(new_app):
     first = new_app().open("playground?epsilon=0.3")
     first.wait("main")

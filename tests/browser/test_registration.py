@@ -50,6 +50,7 @@ def saved_transform(app):
     return np.loadtxt(io.BytesIO(app.download("Transform (TXT)")))
 
 
+@pytest.mark.slow
 def test_real_scans_are_registered_live_viewed_and_downloaded(app, data_dir):
     pair = json.loads((data_dir / "scans" / "pairs.json").read_text())[2]
     source, target = (data_dir / "scans" / pair[side] for side in ("source", "target"))
@@ -164,6 +165,7 @@ def test_the_view_follows_the_hand_and_alpha(app):
     expect(app.panel("main", "verdict")).to_contain_text("Ordinary OT")
 
 
+@pytest.mark.slow
 def test_one_click_fits_a_scale_or_takes_another_pose(app):
     app.open("registration?sample=Rabbit&keep=100&keep_target=100&size=85&algorithms=Bregman+projections")
     app.page.get_by_role("button", name="Fit a scale").click()
