@@ -9,7 +9,7 @@ from potcore.registration.lookup import as_batch
 from potcore.registration.overlap import residual_curve
 from potcore.registration.rigid import invert, motion_jacobian, move, rotation_of, small_motion
 from potcore.registration.sampling import Indices, some
-from potcore.registration.scene import FEW_POINTS, Scan, Scene
+from potcore.registration.scene import Scan, Scene
 
 POINTS, STEPS = 1300, 25  # of each cloud
 RESIDUALS, WIDEST = 3.0, 3.0  # The first reach across the surface, in residuals but at most in voxels.
@@ -34,13 +34,9 @@ class Pairs(NamedTuple):
         return Pairs(starts, ends - starts, self.normals @ rotation_of(pose).T, self.weights)
 
 
-def _is_surface(scan: Scan) -> bool:
-    return len(scan.dense) >= FEW_POINTS
-
-
 def _probes(ours: Scan, theirs: Scan, pose: Array) -> Indices:
     """Our points near their cloud, so that a narrow overlap has as many as a wide one."""
-    if not _is_surface(ours):
+    if not ours.is_surface:
         return np.arange(len(ours.dense))
     near = np.flatnonzero(theirs.lookup.nearest(as_batch(move(pose, ours.dense))))
     return near[some(len(near), POINTS)]
@@ -52,10 +48,10 @@ def _pairs(ours: Scan, theirs: Scan, probes: Indices, pose: Array, reach: float,
     found = np.isfinite(distances)
     probes, moved, distances, nearest = probes[found], moved[found], distances[found], nearest[found]
     offsets, normals = theirs.dense[nearest] - moved, theirs.facets[theirs.voxel_of[nearest]]
-    if not _is_surface(theirs):
+    if not theirs.is_surface:
         return Pairs(moved, offsets, normals, np.maximum(1 - (distances / reach) ** 2, 0))
     weights = np.ones(len(moved))
-    if _is_surface(ours):
+    if ours.is_surface:
         own = ours.facets[ours.voxel_of[probes]] @ rotation_of(pose).T
         cosines = (own * normals).sum(axis=1)
         normals = normals + own * np.copysign(1, cosines)[:, None]
@@ -91,8 +87,8 @@ def polish_pose(scene: Scene, pose: Array, *, aligned: bool, scale: bool) -> Arr
     tolerance = curve.tolerance / scene.scale
     reach = min(RESIDUALS * curve.at(curve.suggested_alpha) / scene.scale, WIDEST * scene.voxel)
     forth, back = _probes(source, target, pose), _probes(target, source, invert(pose))
-    if _is_surface(source) != _is_surface(target):
-        forth, back = (forth[:0], back) if _is_surface(source) else (forth, back[:0])
+    if source.is_surface != target.is_surface:
+        forth, back = (forth[:0], back) if source.is_surface else (forth, back[:0])
     watched = source.points[some(len(source.points), 100)]
     for _ in range(STEPS):
         limits = max(reach, tolerance), max(reach, SIDEWAYS * tolerance)

@@ -6,7 +6,7 @@ from potcore.arrays import Array
 from potcore.registration.candidates import Candidates
 from potcore.registration.cliques import WIDE, propose
 from potcore.registration.rigid import scale_of
-from potcore.registration.scene import FEW_POINTS, Scene
+from potcore.registration.scene import Scene
 from potcore.registration.scoring import contact_scores
 from potcore.registration.settling import settle_closely
 
@@ -69,7 +69,7 @@ def _distant_scale(scene: Scene, rigid_votes: float) -> float | None:
 
 def scale_hint(scene: Scene, pose: Array, search: Candidates | None) -> float | None:
     """The scale that would clearly improve the rigid `pose`, if one does."""
-    if min(len(scene.source.dense), len(scene.target.dense)) < FEW_POINTS:
+    if not (scene.source.is_surface and scene.target.is_surface):
         return None
     if search is not None and not search.convincing and (factor := _distant_scale(scene, search.votes)):
         return factor

@@ -48,6 +48,11 @@ class Scan:
     stiffness: Array  # (n, d, d): |stiffness @ offset| counts an offset across the surface, and hardly one along it
     voxel: float
 
+    @property
+    def is_surface(self) -> bool:
+        """Or else a handful of points, such as markers."""
+        return len(self.dense) >= FEW_POINTS
+
     @cached_property
     def spacing(self) -> float:
         """The median distance from an original point to the next."""
@@ -106,7 +111,7 @@ class Scene:
     @property
     def has_few_points(self) -> bool:
         """Whether both clouds are a handful of points, such as markers, rather than surfaces."""
-        return max(len(self.source.dense), len(self.target.dense)) < FEW_POINTS
+        return not (self.source.is_surface or self.target.is_surface)
 
     def by_size(self, poses: Array) -> tuple[Scan, Scan, Array]:
         """The smaller scan, the larger, and `poses` turned around if need be to move the smaller onto the larger."""

@@ -12,9 +12,13 @@ from potcore.ui.wire import encode
 _LOADER = (STATIC / "loader.js").read_text(encoding="utf-8")
 
 
+def _widget(module: str, key: str) -> str:
+    return f"pot-{module}-{key}"
+
+
 def last_event(module: str, key: str) -> dict[str, Any] | None:
     """What a view has last sent, if it is still on the page."""
-    return st.session_state.get(f"pot-{module}-{key}", {}).get("event")
+    return st.session_state.get(_widget(module, key), {}).get("event")
 
 
 def mount(
@@ -36,7 +40,7 @@ def mount(
 
     component = st.components.v2.component("pot_explorer", js=_LOADER, isolate_styles=False)
     component(
-        key=f"pot-{module}-{key}",
+        key=_widget(module, key),
         data={"module": module, "key": key, "json": encode(data)},
         width=width,
         on_event_change=receive,
