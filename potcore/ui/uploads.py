@@ -198,12 +198,16 @@ def input_pair(
         for side, name in zip(sides, names[::-1], strict=True):
             set_parameter(side, name)
 
+    def choice_widget(side: str) -> str:
+        return f"pot-choice-{key}-{side}-{_slot(f'{key}-{side}').received}"
+
     def choose(side: str, slot: _Slot, name: str) -> None:
-        widget = f"pot-choice-{key}-{side}-{slot.received}"
+        widget = choice_widget(side)
         labels = {_OWN_FILE: slot.upload.name, **samples} if slot.upload else samples
 
         def use_sample() -> None:
-            if st.session_state.get(widget) in samples:
+            # A browser that has not yet heard of an upload still reports the menu from before it, with its sample.
+            if widget == choice_widget(side) and st.session_state.get(widget) in samples:
                 set_parameter(side, st.session_state[widget])
                 slot.upload, slot.error = None, ""
 

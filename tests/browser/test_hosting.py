@@ -114,8 +114,5 @@ def test_an_upload_works_inside_another_site_s_frame(installed, browser, photo):
         page = context.new_page()
         page.goto(host)
         inner = page.frame_locator("iframe")
-        expect(inner.locator('[data-board="alphas"][data-state="done"]')).to_be_visible()
-        expect(inner.get_by_role("button", name="History (CSV)")).to_be_enabled()  # The page's last rerun is over.
-        page.wait_for_timeout(1000)
         inner.get_by_test_id("stFileUploader").filter(has_text="Own source").locator("input").set_input_files(photo)
         expect(inner.get_by_role("combobox", name="Source")).to_have_value("noise.png")
