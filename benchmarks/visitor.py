@@ -136,6 +136,7 @@ class Visitor:
                 message = ForwardMsg.FromString(self._socket.recv(decode=False))
                 match message.WhichOneof("type"):
                     case "new_session":
+                        self._replied.clear()  # The server starts a rerun of its own when a job ends.
                         self._session, elements = message.new_session.initialize.session_id, []
                     case "navigation":
                         pages = message.navigation.app_pages
@@ -189,8 +190,6 @@ class Visitor:
                     started.set()
                 if status["state"] not in ("waiting", "running"):
                     self.errors += [status["error"]] if status["error"] else []
-                    if status["awaited"] and self._replied.is_set():
-                        self._rerun()
                     started.set()
                     return
                 time.sleep(0.1)

@@ -58,6 +58,23 @@ def close_unless_connected(session: str) -> None:
         info.session._session_state = SessionState()
 
 
+def rerun_if_idle(session: str) -> bool:
+    """Rerun the session's page as it stands. False if a rerun is under way. Call this on the server's event loop."""
+    info = runtime.get_instance()._session_mgr.get_active_session_info(session)
+    if info is None:
+        return True
+    if info.session._scriptrunner is not None:
+        return False
+    # After a change of page, the query that Streamlit has kept is still the last page's.
+    info.session._client_state.query_string = _query(info.session.session_state)
+    info.session.request_rerun(info.session._client_state)
+    return True
+
+
+def _query(state: SessionState) -> str:
+    return urlencode(state.query_params._query_params, doseq=True)  # With the embed options, which it hides.
+
+
 def text_font() -> Path | None:
     """The file of the typeface in which Streamlit sets text."""
     return next(Path(streamlit.__file__).parent.glob("static/static/media/SourceSansVF-Upright*.woff2"), None)
@@ -122,7 +139,7 @@ def run_headless(draw: Callable[[], object], script: Path, page: str, query: str
 
     contextvars.copy_context().run(run)
     root = _tree(messages, state)
-    root.value = urlencode({name: state.query_params.get_all(name) for name in state.query_params}, doseq=True)
+    root.value = _query(state)
     return root
 
 

@@ -71,6 +71,10 @@ class State(enum.StrEnum):
     FAILED = "failed"
     STOPPED = "stopped"
 
+    @property
+    def busy(self) -> bool:
+        return self in (State.WAITING, State.RUNNING)
+
 
 class Encoded(NamedTuple):
     number: int

@@ -1,15 +1,19 @@
 """A visitor's view of a job, which their browser follows by a secret token."""
 
+import asyncio
 import secrets
 import threading
 from typing import Any
 from weakref import WeakValueDictionary
 
+from potcore.ui import internals
 from potcore.ui.cache import call_key, current_visitor
 from potcore.ui.jobs import SCHEDULER, State, Work
 from potcore.ui.visitors import identify_visitor
 
 RUNS: WeakValueDictionary[str, "Run"] = WeakValueDictionary()
+
+_RERUN_PAUSE = 0.05  # Seconds between looks at a page that is busy with another rerun.
 
 
 def secret_token() -> str:
@@ -22,8 +26,10 @@ class Run:
         self._call = work, arguments, budget
         self._lock = threading.Lock()
         self._stopped = False
+        self._session = internals.session_id()
+        self._announced: State | None = None
         self.job = SCHEDULER.watch(*self._call)
-        #: Whether the page was drawn before the job was done. The browser then asks for a rerun when it ends.
+        #: Whether the page was drawn before the job was done, and so is due a rerun when it ends.
         self.awaited = False
         self.token = secret_token()
         RUNS[self.token] = self
@@ -35,7 +41,18 @@ class Run:
     @property
     def result(self) -> Any:
         """What the job returned, or None while it runs."""
-        return None if self.state in (State.WAITING, State.RUNNING, State.FAILED) else self.job.result
+        return None if self.state.busy or self.state is State.FAILED else self.job.result
+
+    def announce(self, state: State) -> None:
+        """The browser is being told of `state`. If that is a new end, rerun the page. Call this on the event loop."""
+        if state is not self._announced and not state.busy:
+            self._rerun_page()
+        self._announced = state
+
+    def _rerun_page(self) -> None:
+        # Streamlit lets a rerun replace the one before, so one that the browser asked for could undo a click just made.
+        if self.awaited and self.token in RUNS and not internals.rerun_if_idle(self._session):
+            asyncio.get_running_loop().call_later(_RERUN_PAUSE, self._rerun_page)
 
     def stop(self) -> None:
         with self._lock:
@@ -50,6 +67,7 @@ class Run:
                 current_visitor.set(self.job.key.owner or "")
                 self.job = SCHEDULER.watch(*self._call)
                 self._stopped = False
+            self._announced = None
             SCHEDULER.extend(self.job)
 
     def close(self) -> None:

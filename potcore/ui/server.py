@@ -27,7 +27,7 @@ from potcore.ui.assets import PLOTLY, scripts
 from potcore.ui.cache import CACHE, CACHE_MB
 from potcore.ui.departures import DEPARTURES
 from potcore.ui.downloads import OFFERS
-from potcore.ui.jobs import FRAMES_MB, RUN_SECONDS, SCHEDULER, SOLVES, UNEXPECTED, State
+from potcore.ui.jobs import FRAMES_MB, RUN_SECONDS, SCHEDULER, SOLVES, UNEXPECTED
 from potcore.ui.layout import alert
 from potcore.ui.paths import SHELL as SHELL
 from potcore.ui.paths import STATIC
@@ -133,12 +133,13 @@ async def _frames(request: Request) -> Response:
     after = int(asked) if asked.isdecimal() and len(asked) < 10 else 0
     deadline = time.monotonic() + _LONGEST_WAIT
     while run := RUNS.get(request.path_params["token"]):
-        if run.state not in (State.WAITING, State.RUNNING) or run.job.reel.count > after or time.monotonic() > deadline:
+        if not run.state.busy or run.job.reel.count > after or time.monotonic() > deadline:
             break
         await asyncio.sleep(0.04)
     else:
         return Response(status_code=204)
     job, state = run.job, run.state  # Read before the frames, so that "done" never comes without the last one.
+    run.announce(state)
     status = {
         "state": state,
         "ahead": SCHEDULER.ahead_of(job),
@@ -147,7 +148,6 @@ async def _frames(request: Request) -> Response:
         "error": job.error,
         "seconds": job.seconds,
         "budget": job.budget,
-        "awaited": run.awaited,
     }
     frames = ",".join(frame.json() for frame in job.reel.frames if frame.number > after)
     return Response(f'{{"status":{encode(status)},"frames":[{frames}]}}', 200, _PRIVATE, "application/json")

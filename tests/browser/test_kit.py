@@ -110,15 +110,60 @@ def test_a_link_restores_the_controls_and_junk_in_it_is_ignored(app, new_app, ki
     assert other.traces("main", "gap") == app.traces("main", "gap")
 
 
+#: Keeps the page's socket at hand. While `held` is a list, what the page sends waits in it.
+SOCKET = """WebSocket = class extends WebSocket {
+    send(message) {
+        window.socket = this;
+        window.held ? held.push(() => super.send(message)) : super.send(message);
+    }
+}"""
+
+
+def test_a_job_that_ends_just_after_a_click_does_not_undo_it(app):
+    app.page.add_init_script(SOCKET)
+    app.open("endless").wait("endless", "running")
+    app.page.evaluate("held = []")  # A slow network.
+    app.go_to("Files")
+    app.page.get_by_role("button", name="Stop").click()
+    app.wait("endless", "stopped")
+    app.settle()
+    app.page.evaluate("held.forEach((send) => send()); held = null")
+    app.settle()
+    expect(app.page).to_have_title("Files · POT Explorer")
+
+
+def test_a_control_moved_while_an_upload_is_on_its_way_does_not_undo_it(app, tmp_path):
+    def hold_what_follows(route):
+        app.page.evaluate("held = []")
+        route.continue_()
+
+    (tmp_path / "mine.txt").write_text("my words")
+    app.page.add_init_script(SOCKET)
+    app.page.route("**/upload_file/**", hold_what_follows)
+    app.open().wait("files")
+    app.page.locator("input[type=file]").first.set_input_files(tmp_path / "mine.txt")
+    app.page.wait_for_function("window.held?.length === 1")
+    app.page.get_by_test_id("stNumberInputStepUp").click()
+    app.page.wait_for_function("held.length === 2")
+    for _ in range(2):
+        app.page.evaluate("held.shift()()")
+        app.wait("files")
+        expect(app.panel("files", "words")).to_have_text("my words / sample two")
+
+
 def test_a_job_ends_with_its_control_its_page_and_its_tab(app, new_app, alive):
-    app.page.add_init_script("WebSocket = class extends WebSocket { send(m) { window.socket = this; super.send(m) } }")
+    def run():
+        return app.board("endless").evaluate("root => root.board.data.play")
+
+    app.page.add_init_script(SOCKET)
     app.open("endless")
     until(app, lambda: names(alive) == {"0"})
-    first = app.board("endless").evaluate("root => root.board.data.play")
+    first = run()
     app.page.evaluate("socket.close()")  # As when the network drops for a moment: the run starts again.
-    until(app, lambda: app.board("endless").evaluate("root => root.board.data.play") != first and names(alive))
+    until(app, lambda: run() != first and names(alive))
+    second = run()
     app.page.get_by_test_id("stNumberInputStepUp").click()
-    until(app, lambda: names(alive) == {"1"})
+    until(app, lambda: run() != second and names(alive) == {"1"})
     app.page.get_by_role("button", name="Stop").click()
     until(app, lambda: not names(alive))
     app.page.get_by_role("button", name="Run again").click()

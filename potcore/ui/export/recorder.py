@@ -107,7 +107,7 @@ def _finished_case(subject: Subject, query: str, visitor: Visitor, progress: Fra
         yield progress
         runs = [run for item in case.items if item.get("module") == "board" for run in _runs_of(item["data"])]
         for run in runs:
-            while run.state in (State.WAITING, State.RUNNING):
+            while run.state.busy:
                 run.job.ended.wait(_TURN)
                 yield progress
             if run.state is State.FAILED:

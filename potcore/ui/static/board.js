@@ -63,7 +63,7 @@ export default class Board {
       this.feeds.delete(token);
     }
     for (const token of tokens.filter((token) => !this.feeds.has(token))) {
-      this.feeds.set(token, new Feed(token, (rerun) => this.receive(rerun)));
+      this.feeds.set(token, new Feed(token, (lost) => this.receive(lost)));
     }
     const played = this.feeds.get(data.play);
     if (!played || played !== this.player.feed) this.player.load(played, data);
@@ -101,8 +101,8 @@ export default class Board {
     return [...this.panels.values()].find(({ root }) => root.contains(node));
   }
 
-  receive(rerun) {
-    if (rerun && this.root.isConnected) this.rerun();
+  receive(lost) {
+    if (lost && this.root.isConnected) this.rerun();
     this.render();
   }
 

@@ -42,11 +42,11 @@ export default class Download {
 
   built(run) {
     return new Promise((resolve, reject) => {
-      this.feed = new Feed(run, (rerun) => {
+      this.feed = new Feed(run, (lost) => {
         const { state, label, error } = this.feed.status;
         if (state === "done") resolve();
         else if (state === "out_of_time") reject(new Error("This file takes too long to build here; use the command line."));
-        else if (!this.feed.busy || rerun) reject(new Error(error || "The download was interrupted; try again."));
+        else if (!this.feed.busy || lost) reject(new Error(error || "The download was interrupted; try again."));
         else this.say(this.feed.trouble || (state === "waiting" ? "Waiting for a free solver" : label));
       });
     });

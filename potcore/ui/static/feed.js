@@ -1,4 +1,4 @@
-// Fetches the frames of one run, each once, and its state. `onChange(true)` asks for a rerun of the page.
+// Fetches the frames of one run, each once, and its state. `onChange(true)` says that the server has lost the run.
 import { pause } from "./dom.js";
 import { retry } from "./retry.js";
 import { actOnRun, fetchFrames } from "./server.js";
@@ -59,7 +59,6 @@ export default class Feed {
   }
 
   take({ status, frames }) {
-    const changed = status.state !== this.status.state;
     this.status = status;
     this.trouble = "";
     for (const frame of frames) {
@@ -67,7 +66,7 @@ export default class Feed {
       if (frame.alpha !== null) this.states.push(frame);
       else this.frames.push({ ...frame, panels: { ...this.frames.at(-1)?.panels, ...frame.panels } });
     }
-    this.onChange(changed && !this.busy && status.awaited);
+    this.onChange(false);
   }
 
   async act(action) {
