@@ -8,13 +8,15 @@ from potcore.adaptation import APPROACHES, Comparison, Score, Setup, compare
 from potcore.experiments.bench import Bench, Experiment
 from potcore.experiments.exhibits import Boundary
 from potcore.experiments.report import Claim, Finding, Steps, Table
+from potcore.imports import IMPORTING
 
 SEEDS = {"quick": 5, "paper": 20}
 
 
 def _lead(ours: Sequence[float], theirs: Sequence[float]) -> Finding:
     """Whether the 95% interval of the mean difference in accuracy, seed by seed, lies above 0."""
-    from scipy.stats import t
+    with IMPORTING:
+        from scipy.stats import t
 
     leads = 100 * np.subtract(ours, theirs)
     margin = t.ppf(0.975, len(leads) - 1) * leads.std(ddof=1) / np.sqrt(len(leads))

@@ -9,6 +9,7 @@ from potcore.experiments.bench import Bench, Experiment
 from potcore.experiments.exhibits import Curve, Curves
 from potcore.experiments.mixtures import MIXTURE_DATA
 from potcore.experiments.report import Claim, Finding, Steps, Table
+from potcore.imports import IMPORTING
 from potcore.limits import Limit
 from potcore.samples.problems import mixtures
 
@@ -20,7 +21,8 @@ EPSILON, BOUND, PAPER_SLOPE = 0.1, 2.5, 2.19
 
 
 def _fit(bins: Sequence[int], seconds: Sequence[float]) -> Any:
-    from scipy.stats import linregress
+    with IMPORTING:
+        from scipy.stats import linregress
 
     return linregress(np.log(bins), np.log(seconds), alternative="greater")
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from potcore.arrays import Array, finite_number, fraction, positive_number
 from potcore.errors import InputError
+from potcore.imports import IMPORTING
 from potcore.registration.rigid import invert, make_pose, move, rotation_by
 
 Colors = NDArray[np.uint8]
@@ -57,7 +58,8 @@ def _rabbit() -> tuple[Array, None]:
 @cache
 def _stereo_scan() -> tuple[Array, Colors, Mask]:
     """A Middlebury 2014 stereo scan, in meters by its documented calibration: points, colors, and its motorcycle."""
-    from skimage.data import stereo_motorcycle
+    with IMPORTING:
+        from skimage.data import stereo_motorcycle
 
     focal_length, center_column, center_row, offset, baseline = 994.978, 311.193, 254.877, 31.086, 0.193001
     photo, _, disparity = stereo_motorcycle()
@@ -83,9 +85,10 @@ def _motorcycle() -> tuple[Array, Colors]:
 
 def _horse() -> tuple[Array, None]:
     """The outline of scikit-image's horse silhouette."""
-    from skimage.data import horse
-    from skimage.filters import gaussian
-    from skimage.measure import find_contours
+    with IMPORTING:
+        from skimage.data import horse
+        from skimage.filters import gaussian
+        from skimage.measure import find_contours
 
     outline = max(find_contours(gaussian(horse(), sigma=1.5), 0.5), key=len)
     steps = np.linspace(0, len(outline) - 1, 30_000)

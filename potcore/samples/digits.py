@@ -7,6 +7,7 @@ from scipy import ndimage
 
 from potcore.arrays import finite_number
 from potcore.errors import InputError
+from potcore.imports import IMPORTING
 from potcore.samples.moons import Domains
 
 CREDIT = "Optical Recognition of Handwritten Digits (Alpaydin and Kaynak, UCI), as scikit-learn ships it"
@@ -19,7 +20,8 @@ def digits(kept: Collection[int] = KEPT, *, rotation: float = 0) -> Domains:
 
     A row is 8 x 8 pixels from 0 to 1. The target is turned by `rotation` degrees, and is its own test set.
     """
-    from sklearn.datasets import load_digits
+    with IMPORTING:
+        from sklearn.datasets import load_digits
 
     pixels, labels = load_digits(return_X_y=True)
     pixels, half = pixels / pixels.max(), len(labels) // 2

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
 from potcore.arrays import Array, finite_array
+from potcore.imports import IMPORTING
 from potcore.problem import Problem
 
 
@@ -53,14 +54,16 @@ def mixtures(
 
 def gray_samples() -> Array:
     """200 gray images (200, 25, 25) from Labeled Faces in the Wild (Huang et al.), as scikit-image ships them."""
-    from skimage.data import lfw_subset
+    with IMPORTING:
+        from skimage.data import lfw_subset
 
     return np.asarray(lfw_subset(), dtype=np.float64)
 
 
 def gray_grids(source: ArrayLike, target: ArrayLike, *, side: int = 10, alpha: float = 0.8) -> Problem:
     """The paper's image problem: two gray images (H, W) with values from 0 to 1, each shrunk to `side` x `side`."""
-    from skimage.transform import resize
+    with IMPORTING:
+        from skimage.transform import resize
 
     r, c = (
         resize(finite_array(image, "image", ndim=2).copy(), (side, side), anti_aliasing=True).ravel() + 1e-6

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from potcore.arrays import Array
+from potcore.imports import IMPORTING
 from potcore.plan import AnyMatrix
 
 _OPTIMAL = 1
@@ -31,7 +32,7 @@ class Solution(NamedTuple):
 
 def load() -> None:
     if "ot" not in sys.modules:
-        with warnings.catch_warnings(action="ignore"):  # Compiling it warns about its own docstrings.
+        with IMPORTING, warnings.catch_warnings(action="ignore"):  # Compiling it warns about its own docstrings.
             importlib.import_module("ot")
 
 

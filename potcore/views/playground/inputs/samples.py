@@ -6,6 +6,7 @@ from potcore import InputError, Problem
 from potcore.arrays import Array
 from potcore.color import shrink
 from potcore.color.pixels import to_unit
+from potcore.imports import IMPORTING
 from potcore.io import Picture
 from potcore.samples.problems import Mode, gray_grids, gray_samples, mixtures
 from potcore.ui.cache import cached
@@ -45,7 +46,8 @@ def _gray(image: Array | Picture) -> Array:
     """A photo's brightness, in which transparent pixels have no mass."""
     if not isinstance(image, Picture):
         return image
-    from skimage.color import rgb2gray
+    with IMPORTING:
+        from skimage.color import rgb2gray
 
     small = shrink(image, 200)
     return rgb2gray(to_unit(small.pixels)) * (1 if small.opacity is None else to_unit(small.opacity))
