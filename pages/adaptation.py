@@ -1,5 +1,6 @@
 """Carry a classifier over to new data, with and without partial transport."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -8,11 +9,10 @@ from potcore.adaptation import APPROACHES, Setup
 from potcore.samples.digits import CREDIT
 from potcore.ui.board import board
 from potcore.ui.layout import download, folded, formula, header, note, python_for_result, toolbar
-from potcore.ui.recording import offer_alphas
 from potcore.ui.runs import start
 from potcore.views.adaptation.controls import DIGITS, MOONS, data_control, digits_controls, moons_controls, own_controls
 from potcore.views.adaptation.inputs import Tables
-from potcore.views.adaptation.jobs import comparison_frames, labels_csv, sweep_frames
+from potcore.views.adaptation.jobs import boundary_frames, comparison_frames, labels_csv, sweep_frames
 
 TRAINING = (
     "A source point goes to the mean of the places that its mass is sent to,"
@@ -24,13 +24,13 @@ TRAINING = (
 
 def show_moons() -> None:
     setup = moons_controls()
-    offer_alphas(sorted({0.7, Setup.alpha, setup.alpha}))
     run = start("comparison", comparison_frames, setup)
+    ahead = start("ahead", boundary_frames, replace(setup, alpha=Setup.alpha, seeds=1), budget=2)
     note(
         "Colored points are the labeled source, where each plan puts it; pale ones mostly stay behind. Small dots are "
         "the unlabeled target. The shaded regions are the classifier's answers, for the first seed."
     )
-    board("main", [" ".join(APPROACHES), "accuracy accuracy scores scores"], heights=[320, 170], follow=[run])
+    board("main", [" ".join(APPROACHES), "accuracy accuracy scores scores"], heights=[320, 170], follow=[run, ahead])
     download("Accuracies (CSV)", "adaptation.csv", run.result, bytes)
     folded(
         "How it works",

@@ -3,6 +3,7 @@
 import numpy as np
 
 from potcore.arrays import Array
+from potcore.imports import IMPORTING
 from potcore.solvers import Result
 
 #: The paper's radial basis kernel, exp(-d^2 / (2 sigma^2)) with sigma^2 = 1.
@@ -26,7 +27,8 @@ class Classifier:
     """
 
     def __init__(self, points: Array, labels: np.ndarray, weights: Array, *, gamma: float | str = KERNEL_GAMMA) -> None:
-        from sklearn.svm import SVC
+        with IMPORTING:
+            from sklearn.svm import SVC
 
         used = weights >= LEAST_SENT
         classes = np.unique(labels[used])
@@ -40,6 +42,14 @@ class Classifier:
 
     def decision(self, points: Array) -> Array:
         """For the classes 0 and 1: positive where it answers 1."""
-        if self.trained:
-            return self._machine.decision_function(points)
-        return np.full(len(points), 1.0 if self._constant else -1.0)
+        with IMPORTING:
+            from sklearn.metrics.pairwise import rbf_kernel
+
+        if not self.trained:
+            return np.full(len(points), 1.0 if self._constant else -1.0)
+        machine = self._machine
+        if isinstance(machine.gamma, str):
+            return machine.decision_function(points)
+        # The same sum as a matrix product, which is several times faster.
+        kernel = rbf_kernel(points, machine.support_vectors_, gamma=machine.gamma)
+        return kernel @ machine.dual_coef_[0] + machine.intercept_[0]

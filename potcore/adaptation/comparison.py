@@ -1,6 +1,6 @@
 """The paper's comparison on two moons: no adaptation, OT, and partial transport by two solvers."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from threading import Event
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 from potcore.adaptation.classifier import Classifier, barycenters
 from potcore.arrays import Array
 from potcore.errors import InputError
+from potcore.imports import IMPORTING
 from potcore.problem import Problem
 from potcore.samples.moons import Domains, two_moons
 from potcore.samples.problems import squared_distances
@@ -86,7 +87,7 @@ class Comparison:
 
     @property
     def progress(self) -> float:
-        return sum(map(len, self.scores.values())) / (len(APPROACHES) * self.setup.seeds)
+        return sum(map(len, self.scores.values())) / (len(self.scores) * self.setup.seeds)
 
 
 def adapt(domains: Domains, approach: str = "apdagd", *, alpha: float = 0.999, **options: Any) -> Adapted:
@@ -96,15 +97,17 @@ def adapt(domains: Domains, approach: str = "apdagd", *, alpha: float = 0.999, *
     return adapted
 
 
-def compare(setup: Setup, cancel: Event | None = None) -> Iterator[Comparison]:
-    """Run every approach on every seed, yielding the same growing comparison often. A cancelled solve is left out."""
+def compare(
+    setup: Setup, cancel: Event | None = None, *, approaches: Collection[str] = tuple(APPROACHES)
+) -> Iterator[Comparison]:
+    """Run each approach on every seed, yielding the same growing comparison often. A cancelled solve is left out."""
     if setup.seeds < 1 or setup.seed < 0:
         raise InputError(f"seeds is {setup.seeds} and seed is {setup.seed}; give at least 1 and at least 0.")
-    comparison = Comparison(setup, {}, {approach: [] for approach in APPROACHES})
+    comparison = Comparison(setup, {}, {approach: [] for approach in approaches})
     options = {"epsilon": setup.epsilon, "variant": setup.variant, "cancel": cancel}
     for seed in range(setup.seed, setup.seed + setup.seeds):
         domains = two_moons(rotation=setup.rotation, noise=setup.noise, outliers=setup.outliers, seed=seed)
-        for approach in APPROACHES:
+        for approach in approaches:
             for adapted in _adapt(domains, approach, setup.alpha, options):
                 if cancel is not None and cancel.is_set():
                     return
@@ -126,7 +129,8 @@ def transport_problem(domains: Domains, *, partial: bool, alpha: float) -> tuple
         return Problem(np.full(m, 1 / m), np.full(n, 1 / n), squared_distances(source, target), alpha=1), target
     counts = np.ones(n)
     if n > m:
-        from sklearn.cluster import KMeans
+        with IMPORTING:
+            from sklearn.cluster import KMeans
 
         clusters = KMeans(m, n_init=1, random_state=0).fit(target)
         target, counts = clusters.cluster_centers_, np.bincount(clusters.labels_, minlength=m).astype(np.float64)

@@ -77,7 +77,7 @@ def accuracy_figure(comparison: Comparison) -> Figure:
         )
     labels = [approach.label for approach in APPROACHES.values()]
     layout = {
-        "title": {"text": "Test accuracy, a dot for each seed"},
+        "title": {"text": f"Test accuracy at α = {comparison.setup.alpha:g}, a dot for each seed"},
         "xaxis": {"tickformat": ".0%"},
         "yaxis": {"type": "category", "categoryarray": labels, "range": [len(labels) - 0.5, -0.5]},
         "showlegend": False,

@@ -2,11 +2,15 @@
 
 import enum
 import logging
+import os
 import threading
 import time
 from collections.abc import Callable, Generator, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+
+from threadpoolctl import threadpool_limits
 
 from potcore.errors import InputError
 from potcore.limits import Limit
@@ -57,6 +61,12 @@ def unhurried(work: Work) -> Work:
     """Marks work that no visitor waits for after moving a control. It never goes ahead in the queue."""
     _UNHURRIED.add(work)
     return work
+
+
+def one_core_a_job() -> AbstractContextManager[object]:
+    """Keep libraries from starting threads of their own: the cores go to separate jobs."""
+    os.environ.setdefault("OMP_NUM_THREADS", "1")  # For libraries that are loaded later.
+    return threadpool_limits(1)
 
 
 def is_solver_thread() -> bool:

@@ -34,8 +34,3 @@ def offer(label: str, cases: Mapping[str, Parameters], current: str | None) -> N
     of every case that it reaches. `current` names the case on show, if it is one of them.
     """
     hand_over({"kind": "offer", "label": label, "cases": dict(cases), "current": current})
-
-
-def offer_alphas(alphas: Sequence[float], *, key: str = "alpha") -> None:
-    """Record the page at each of `alphas`, for a saved page's slider. For boards with no frames for a dragged alpha."""
-    hand_over({"kind": "alphas", "key": key, "cases": {f"{alpha:g}": {key: f"{alpha:g}"} for alpha in alphas}})

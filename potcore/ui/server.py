@@ -6,7 +6,6 @@ import gc
 import gzip
 import json
 import logging
-import os
 import sys
 import time
 from collections.abc import AsyncIterator
@@ -19,7 +18,6 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
-from threadpoolctl import threadpool_limits
 
 from potcore import InputError, Problem, solve
 from potcore.ui.answers import RESPONDERS, Responder
@@ -27,7 +25,7 @@ from potcore.ui.assets import PLOTLY, scripts
 from potcore.ui.cache import CACHE, CACHE_MB
 from potcore.ui.departures import DEPARTURES
 from potcore.ui.downloads import OFFERS
-from potcore.ui.jobs import FRAMES_MB, RUN_SECONDS, SCHEDULER, SOLVES, UNEXPECTED
+from potcore.ui.jobs import FRAMES_MB, RUN_SECONDS, SCHEDULER, SOLVES, UNEXPECTED, one_core_a_job
 from potcore.ui.layout import alert
 from potcore.ui.paths import SHELL as SHELL
 from potcore.ui.paths import STATIC
@@ -85,15 +83,14 @@ async def lifespan(_app: st.App) -> AsyncIterator[None]:
     # Streamlit would add and remove this at every rerun, and a job that searches the path just then skips an entry.
     sys.path.append(str(SHELL.parent))
     sys.setswitchinterval(0.001)  # Pages must not queue behind solver threads for the interpreter.
-    os.environ.setdefault("OMP_NUM_THREADS", "1")  # For libraries that are loaded later.
-    solve(Problem([1], [1], [[0]], alpha=1))  # The first visitor should not wait for the exact solver's imports.
-    gc.freeze()  # Spares every later collection the walk through those modules.
-    DEPARTURES.loop = asyncio.get_running_loop()
-    try:
-        with threadpool_limits(1):  # The cores go to separate jobs.
+    with one_core_a_job():
+        solve(Problem([1], [1], [[0]], alpha=1))  # The first visitor should not wait for the exact solver's imports.
+        gc.freeze()  # Spares every later collection the walk through those modules.
+        DEPARTURES.loop = asyncio.get_running_loop()
+        try:
             yield
-    finally:
-        DEPARTURES.loop = None
+        finally:
+            DEPARTURES.loop = None
 
 
 def report_error(error: Exception) -> bool:

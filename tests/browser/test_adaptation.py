@@ -1,10 +1,13 @@
 import csv
 import io
 
+import numpy as np
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from potcore.adaptation import APPROACHES, adapt
+from potcore.plots.adaptation import boundary_figure
 from potcore.samples.moons import two_moons
 
 
@@ -34,6 +37,24 @@ def test_controls_change_the_result_and_a_link_restores_it(app, new_app):
     other.wait("main")
     assert captions(other) == captions(app)
     assert other.page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_the_moons_follow_a_drag_with_the_regions_that_the_classifier_gives(app):
+    app.open("adaptation?seeds=1&epsilon=0.3&variant=tuned&alpha=0.93").wait("main")
+    caption = app.panel("main", "apdagd").locator("figcaption")
+    expect(caption).to_contain_text("at α = 0.93")
+    app.drag_alpha(0.7, release=False)
+    adapted = adapt(two_moons(), alpha=0.7, epsilon=0.3, variant="tuned")
+    expect(caption).to_have_text(f"Partial, APDAGD: {adapted.accuracy:.1%} at α = 0.7")
+
+    picture = app.panel("main", "apdagd").locator("canvas").screenshot()
+    pixels = np.asarray(Image.open(io.BytesIO(picture)).convert("RGB").resize((21, 21), Image.Resampling.NEAREST))
+    low, high = boundary_figure("apdagd", adapted)["layout"]["xaxis"]["range"]
+    centers = low + (np.arange(21) + 0.5) / 21 * (high - low)
+    answers = adapted.classifier.predict(np.stack(np.meshgrid(centers, centers[::-1]), axis=-1).reshape(-1, 2))
+    orange = pixels[..., 0] > pixels[..., 2]
+    assert 0.2 < answers.mean() < 0.8
+    assert np.mean(orange.ravel() == answers) > 0.9  # Points and the line cover the rest.
 
 
 def test_own_tables_without_a_header_are_labeled_and_scored(app, tmp_path):

@@ -81,18 +81,13 @@ class Markup:
         return f'<div class="pot-place-{item["module"]}" data-view="{escape(name)}"></div>'
 
     def _alpha(self, key: str, data: dict[str, Any], folded: bool) -> Item:
-        """The slider chooses among cases, or among the frames of a board. With neither it is fixed."""
-        for item in self._items:
-            if item["kind"] == "alphas" and item["key"] == key:
-                cases = {float(alpha): number for alpha, number in item["cases"].items() if number is not None}
-                cases.setdefault(data["value"], self._number)
-                return {"data": data | {"stops": list(cases), "automatic": None}, "cases": list(cases.values())}
+        """The slider chooses among the frames of a board. With none it is fixed."""
         value = "automatic" if data["value"] is None else f"{data['value']:.3g}"
         if any(item.get("follows_alpha") and item["data"]["alphaKey"] == key for item in self._items):
             self._fix("α for all that its slider does not change", value, folded)
             return {}
         self._fix(data["label"], value, folded)
-        return {"data": data | {"stops": [data["value"]]}}
+        return {"data": data | {"fixed": True}}
 
 
 def _offer(item: Item, current_number: int) -> str:

@@ -1,5 +1,5 @@
 // The alpha control. Boards listen to `alphaEvents` for its key, and read `alphaControls`.
-import { element, nearest } from "./dom.js";
+import { element } from "./dom.js";
 
 export const alphaControls = new Map();
 export const alphaEvents = new EventTarget();
@@ -17,11 +17,7 @@ export default class Alpha {
     this.body = element("div", { className: "pot-alpha" }, this.label, this.output, this.auto, this.input);
     this.root = element("div", {}, this.body);
 
-    this.input.oninput = () => {
-      const value = this.input.valueAsNumber;
-      const byKey = this.delay > 0;
-      this.drag(this.stops && byKey ? this.beyond(value - this.value) : value);
-    };
+    this.input.oninput = () => this.drag(this.input.valueAsNumber);
     this.input.onkeydown = () => (this.delay = KEYBOARD_PAUSE);
     this.input.onpointerdown = () => (this.delay = 0);
     // A drag that ends where it began fires no change event.
@@ -29,10 +25,9 @@ export default class Alpha {
     this.auto.onclick = () => this.send("auto");
   }
 
-  // A saved page may give `stops`, the only values that it holds.
-  update({ value, label, automatic, stops }) {
-    this.stops = stops;
-    this.input.disabled = this.auto.disabled = stops?.length < 2;
+  // Alpha is `fixed` on a saved page that holds no other value.
+  update({ value, label, automatic, fixed = false }) {
+    this.input.disabled = this.auto.disabled = fixed;
     alphaControls.set(this.key, this);
     this.label.textContent = label;
     this.auto.hidden = automatic === null;
@@ -54,20 +49,14 @@ export default class Alpha {
   }
 
   allowed(value) {
-    if (this.stops) return nearest(this.stops, value);
+    if (this.input.disabled) return this.value;
     return Number(Math.min(1, Math.max(0, value)).toFixed(3));
   }
 
-  // The next stop in the direction of `change`, or the next multiple of it.
-  beyond(change) {
-    if (!this.stops) return change * (Math.floor(Number((this.value / change).toFixed(6))) + 1);
-    const ahead = this.stops.filter((stop) => (stop - this.value) * change > 0);
-    return ahead.length ? nearest(ahead, this.value) : this.value;
-  }
-
+  // To the next multiple of `change`.
   nudge(change) {
     if (this.value === null) return;
-    this.drag(this.beyond(change));
+    this.drag(change * (Math.floor(Number((this.value / change).toFixed(6))) + 1));
     this.release(KEYBOARD_PAUSE);
   }
 

@@ -144,7 +144,9 @@ export default class Board {
     }
     if (alpha === null) return [];
     const feeds = this.followed.filter((feed) => feed.states.length);
-    return feeds.map((feed) => nearest(feed.states, alpha, (state) => state.alpha).panels);
+    const states = feeds.map((feed) => nearest(feed.states, alpha, (state) => state.alpha));
+    const distance = (state) => Math.abs(state.alpha - alpha);
+    return states.sort((a, b) => distance(b) - distance(a)).map((state) => state.panels); // The nearest on top.
   }
 
   render() {

@@ -1,6 +1,8 @@
 // The colors and the size of type that a board has on the page, for views that draw without CSS.
 const USUAL_TYPE = 13; // Pixels, on a screen of 1366 x 768.
 
+export const INK = "#31333f"; // potcore.plots.style.INK, which stands for the theme's text color.
+
 // `onChange` is called with {text, background, font, scale} at first, and whenever that changes.
 export function watchTheme(root, onChange) {
   let last;

@@ -1,33 +1,51 @@
 """The jobs of the Adaptation page, and the files that it saves."""
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 
-from potcore.adaptation import Comparison, LabelTransfer, Setup, compare, transfer_labels
+from potcore.adaptation import APPROACHES, Comparison, LabelTransfer, Setup, compare, transfer_labels
 from potcore.io import encode_table
-from potcore.plots.adaptation import boundary_figure
 from potcore.ui.cache import cached
-from potcore.ui.jobs import Frame, Frames
+from potcore.ui.jobs import Frame, Frames, unhurried
 from potcore.views.adaptation.inputs import Tables
-from potcore.views.adaptation.panels import Trial, comparison_panels, curve_panel, trial_panels
+from potcore.views.adaptation.panels import Trial, boundary_panels, comparison_panels, curve_panel, trial_panels
 
 ALPHAS = tuple(step / 20 for step in range(1, 21))
+MOONS_ALPHAS = (0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.3, 0.1)
+PARTIAL = [name for name, approach in APPROACHES.items() if approach.partial]
 ROWS_AT_ONCE = 1000
 
 
 def comparison_frames(cancel: threading.Event, setup: Setup) -> Frames:
-    """Each boundary as soon as it is known, and the accuracies as the seeds come in. Returns them as CSV."""
-    drawn: set[str] = set()
+    """The boundaries as soon as they are known, and the accuracies as the seeds come in. Returns them as CSV."""
     shown = 0.0
     for comparison in compare(setup, cancel):
-        panels = {name: boundary_figure(name, first) for name, first in comparison.first.items() if name not in drawn}
-        drawn.update(panels)
-        if comparison.progress > shown:
-            shown = comparison.progress
-            panels |= comparison_panels(comparison)
-        yield Frame(panels, comparison.label, comparison.progress)
+        status = comparison.label, comparison.progress
+        if comparison.progress == shown:
+            yield Frame({}, *status)
+            continue
+        shown = comparison.progress
+        newest = list(comparison.first)[-1]
+        is_first_seed = max(map(len, comparison.scores.values())) == 1
+        boundary = boundary_panels(comparison, [newest]) if is_first_seed else {}
+        yield Frame(comparison_panels(comparison) | boundary, *status)
+        if is_first_seed and newest == PARTIAL[-1]:  # As a dragged state too, or that of a nearby alpha would cover it.
+            yield Frame(boundary_panels(comparison, PARTIAL), *status, alpha=setup.alpha)
     return _accuracies_csv(comparison)
+
+
+@unhurried
+def boundary_frames(cancel: threading.Event, setup: Setup) -> Frames:
+    """The partial plans' boundaries on the first seed, for a drag of alpha."""
+    for done, alpha in enumerate(MOONS_ALPHAS):
+        status = "other values of α", done / len(MOONS_ALPHAS)
+        for comparison in compare(replace(setup, alpha=alpha, seeds=1), cancel, approaches=PARTIAL):
+            if comparison.progress < 1:
+                yield Frame({}, *status)
+            else:
+                yield Frame(boundary_panels(comparison, PARTIAL), *status, alpha=alpha)
 
 
 def _accuracies_csv(comparison: Comparison) -> bytes:

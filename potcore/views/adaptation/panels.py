@@ -1,14 +1,14 @@
 """What the Adaptation page shows of a comparison on moons, and of labels carried between tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from potcore.adaptation import Comparison
+from potcore.adaptation import APPROACHES, Comparison
 from potcore.arrays import Array
 from potcore.experiments.adaptation import accuracy_table
-from potcore.plots.adaptation import accuracy_figure, approach_line
+from potcore.plots.adaptation import accuracy_figure, approach_line, boundary_figure
 from potcore.plots.labels import classes_figure, digits_figure, map_figure, score_figure
 from potcore.plots.style import Figure
 from potcore.ui.panels import Content, table
@@ -28,11 +28,19 @@ class Trial(NamedTuple):
     predicted: np.ndarray
 
 
+def boundary_panels(comparison: Comparison, approaches: Iterable[str]) -> dict[str, Any]:
+    panels = {name: boundary_figure(name, comparison.first[name]) | {"kind": "boundary"} for name in approaches}
+    for name, panel in panels.items():
+        if APPROACHES[name].partial:
+            panel["layout"]["title"]["text"] += f" at α = {comparison.setup.alpha:g}"
+    return panels
+
+
 def comparison_panels(comparison: Comparison) -> dict[str, Any]:
     setup, scores = comparison.setup, comparison.scores
     lines = [approach_line(name) for name in comparison.first]
     warn = [not all(score.feasible for score in scores[name]) for name in comparison.first]
-    title = f"Mean accuracy, {len(scores['apdagd'])} of {setup.seeds} seeds done"
+    title = f"Mean accuracy at α = {setup.alpha:g}, {len(scores['apdagd'])} of {setup.seeds} seeds done"
     note = NO_LEAK if comparison.progress == 1 and setup.alpha > 0.99 and not any(warn) else ""
     return {
         "scores": table(*accuracy_table(comparison), title=title, lines=lines, warn=warn, note=note),

@@ -9,7 +9,7 @@ from potcore.ui.layout import download, folded, formula, header, toolbar
 from potcore.ui.navigation import navigate
 from potcore.ui.panels import text
 from potcore.ui.race import Race
-from potcore.ui.recording import is_recording, offer, offer_alphas
+from potcore.ui.recording import is_recording, offer
 from potcore.ui.runs import start
 from potcore.ui.uploads import input_pair
 
@@ -62,7 +62,6 @@ def lesson():
     offer("Part", {"one": {"part": None}, "two": {"part": "two"}}, part)
     seed_control()
     alpha = alpha_control(0.5)
-    offer_alphas([0.1, 0.5, 0.9])
     content = {"words": text(f"part {part} at {alpha}"), "factor": 1}
     if not is_recording():
         content["probe"] = {"kind": "probe"}  # The test serves this kind's script.

@@ -1,19 +1,17 @@
 // A saved page: it shows one recorded case at a time, and does for the views what Streamlit does in the app.
-import { alphaControls, alphaEvents } from "./alpha.js";
+import { alphaControls } from "./alpha.js";
 import { element } from "./dom.js";
 import { mount } from "./mount.js";
 import { piece } from "./pieces.js";
 
-const END = Number.MAX_SAFE_INTEGER;
-
 const main = document.querySelector("main");
 const cases = await piece(main.dataset.cases);
-let wanted, views;
+let wanted;
 
 const boards = () => [...main.querySelectorAll(".pot-board")];
 const boardOf = (key) => boards().find((root) => root.dataset.board === key)?.board;
 
-// Makes `node`'s children like those of `model`, and keeps what it can: the focus, an open fold, a slider being dragged.
+// Makes `node`'s children like those of `model`, and keeps what it can: the focus, an open fold, a board.
 function morph(node, model) {
   const models = [...model.childNodes];
   models.forEach((next, index) => {
@@ -35,42 +33,29 @@ async function mapValues(object, change) {
   return Object.fromEntries(await Promise.all(entries));
 }
 
-async function unpacked({ module, key, data }, keepsPositions) {
-  if (module !== "board") return data;
-  const content = await mapValues(data.content, piece);
-  const player = keepsPositions && boardOf(key)?.player;
-  const position = player ? (player.atEnd ? END : player.index) : data.position;
-  return { ...data, content, position };
+async function unpacked({ module, data }) {
+  return module === "board" ? { ...data, content: await mapValues(data.content, piece) } : data;
 }
 
-async function show(number, { keepsPositions = false } = {}) {
+async function show(number) {
   if (number === wanted) return;
   wanted = number;
   const next = await piece(cases[number]);
-  const data = await mapValues(next.views, (view) => unpacked(view, keepsPositions));
+  const data = await mapValues(next.views, unpacked);
   if (number !== wanted) return;
-  views = next.views;
   morph(main, element("template", { innerHTML: next.html }).content);
   for (const place of main.querySelectorAll("[data-view]")) {
-    const { module, key } = views[place.dataset.view];
-    if (module === "alpha") alphaEvents.addEventListener(key, followAlpha);
+    const { module, key } = next.views[place.dataset.view];
     const setStateValue = (_, { value }) => value === "auto" && restoreAlpha(key);
     const json = JSON.stringify(data[place.dataset.view]);
     mount({ data: { module, key, json }, parentElement: place, setStateValue });
   }
 }
 
-// Where the page was recorded at several alphas, the slider chooses the case.
-function followAlpha({ type: key }) {
-  const { data, cases: numbers } = views[`alpha ${key}`] ?? {};
-  const control = alphaControls.get(key);
-  if (numbers && control.ahead) show(numbers[data.stops.indexOf(control.value)], { keepsPositions: true });
-}
-
 // A run was recorded at one alpha. The slider returns there when the run is shown again.
 function restoreAlpha(key) {
   const control = alphaControls.get(key);
-  if (!control?.ahead || views[`alpha ${key}`]?.cases) return;
+  if (!control?.ahead) return;
   control.dragging = false;
   control.show(control.answered);
 }

@@ -1,10 +1,10 @@
 // A Plotly figure, redrawn in place so that zoom and camera stay as the visitor left them.
 import { element, pause } from "../dom.js";
 import { keepCameras, loadPlotly, setCursor, slideShape, xAt } from "../plotly.js";
+import { INK } from "../theme.js";
 
 let Plotly;
 
-const INK = "#31333f"; // potcore.plots.style.INK, which stands for the theme's text color.
 const GRID = "rgba(128, 128, 128, 0.2)";
 const SNAP = 0.015; // A click this near to the suggested alpha means that alpha.
 const CONFIG = {
