@@ -44,19 +44,23 @@ def flow_figure(problem: Problem, plan: Array, rows: Sequence[str], columns: Seq
     """Sources on the left and targets on the right, as pale bars. What moves is solid, and a ribbon as wide as it."""
     gap, bar = 0.07 * problem.total, 0.07
     traces: list[dict[str, Any]] = []
-    notes = []
 
-    def fill(x: Any, y: Any, color: str, opacity: float) -> None:
+    def fill(x: Array, y: Array, color: str, opacity: float) -> None:
         traces.append({"x": x, "y": y, "fill": "toself", "fillcolor": color, "opacity": opacity, "mode": "none"})
 
     def side(weights: Array, moved: Array, names: Sequence[str], edge: float, out: int, color: str) -> Array:
+        # Few traces and no annotations, so that the figure can follow a drag. NaN parts one bar from the next.
         tops = np.cumsum(weights + gap) - weights
-        for top, weight, part, name in zip(tops, weights, moved, names, strict=True):
-            for height, opacity in ((weight, PALE), (part, 1)):
-                x = [edge, edge + out * bar, edge + out * bar, edge]
-                fill(x, [top, top, top + height, top + height], color, opacity)
-            place = {"x": edge + out * bar, "y": top + weight / 2, "xanchor": "left" if out > 0 else "right"}
-            notes.append(place | {"text": f"<b>{name}</b><br>{part:.3g} of {weight:g}", "showarrow": False})
+        x = np.tile(edge + out * bar * np.array([0, 1, 1, 0, np.nan]), len(tops))
+        for heights, opacity in ((weights, PALE), (moved, 1)):
+            fill(x, (tops[:, None] + np.outer(heights, [0, 0, 1, 1, np.nan])).ravel(), color, opacity)
+        text = [
+            f"<b>{name}</b><br>{part:.3g} of {weight:g}"
+            for name, part, weight in zip(names, moved, weights, strict=True)
+        ]
+        place = {"x": [edge + 1.3 * out * bar] * len(tops), "y": tops + weights / 2}
+        position = "middle right" if out > 0 else "middle left"
+        traces.append(place | {"text": text, "textposition": position, "mode": "text", "cliponaxis": False})
         return tops
 
     left = side(problem.r, plan.sum(axis=1), rows, 0, -1, SOURCE)
@@ -70,7 +74,6 @@ def flow_figure(problem: Problem, plan: Array, rows: Sequence[str], columns: Seq
         "title": {"text": "What moves (solid) and what stays behind (pale)"},
         "xaxis": _HIDDEN | {"range": [-0.42, 1.42]},
         "yaxis": _HIDDEN | {"range": [problem.total + gap * (max(problem.shape) + 0.5), 0]},
-        "annotations": notes,
         "showlegend": False,
         "hovermode": False,
     }
