@@ -1,4 +1,6 @@
-"""The motion that fits a sparse plan to the surfaces."""
+"""The motion that fits pairs of points, such as the routes of a sparse plan, to the surfaces."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -13,6 +15,31 @@ NEGLIGIBLE = 1e-3  # a route's share of the heaviest one's mass
 # Offsets along the surface count by a weight that grows with the travel of the mass, and is a half at this many
 # spacings. The least weight holds the motions that the shape leaves free.
 FAR_TRAVEL, LEAST_SLIDING_WEIGHT = 3.0, 1e-3
+
+
+class Pairs(NamedTuple):
+    """Points, their offsets to their partners, and the normals there, in one frame."""
+
+    points: Array
+    offsets: Array
+    normals: Array
+    weights: Array
+
+    def turned_around(self, pose: Array) -> "Pairs":
+        """As pairs from the partners, after `pose`."""
+        ends, starts = move(pose, self.points), move(pose, self.points + self.offsets)
+        return Pairs(starts, ends - starts, self.normals @ rotation_of(pose).T, self.weights)
+
+
+def surface_step(pairs: Pairs, center: Array, sliding: float, *, scale: bool) -> Array:
+    """The Gauss-Newton step for the offsets across the surface, and those in any direction times `sliding`."""
+    points, offsets, normals, weights = pairs
+    # Turning and scaling about the midpoints treats both clouds alike, so blur does not shrink the source.
+    jacobian = motion_jacobian(points + offsets / 2 - center, scale=scale)
+    rows = np.vstack([np.einsum("nd,ndk->nk", normals, jacobian), *jacobian.swapaxes(0, 1)])
+    weighted = rows.T * np.outer([1 - sliding, *[sliding] * points.shape[1]], weights).ravel()
+    pull = weighted @ np.concatenate([(offsets * normals).sum(axis=1), *offsets.T])
+    return small_motion(np.linalg.lstsq(weighted @ rows, pull, rcond=1e-12)[0], center)
 
 
 def _discounted(masses: Array, gaps: Array) -> Array:
@@ -38,18 +65,9 @@ def fit_routes(samples: Samples, pose: Array, plan: coo_array, *, scale: bool) -
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     travel = given @ ((target - move(pose, source)) ** 2).sum(axis=1) / (FAR_TRAVEL * samples.spacing) ** 2
     sliding = 1.0 if samples.scene.has_few_points else max(travel**2 / (1 + travel**2), LEAST_SLIDING_WEIGHT)
-    d = source.shape[1]
     for _ in range(STEPS):
         moved = move(pose, source)
-        center, offsets = given @ moved, target - moved
-        # Turning and scaling about the midpoints treats both clouds alike, so blur does not shrink the source.
-        jacobian = motion_jacobian(moved + offsets / 2 - center, scale=scale)
-        gaps = (normals * offsets).sum(axis=1)
-        masses = sliding * given + (1 - sliding) * _discounted(given, np.abs(gaps))
-        across = np.einsum("nd,ndk->nk", normals, jacobian)
-        flat, weights = jacobian.reshape(-1, jacobian.shape[-1]), np.repeat(masses, d)
-        normal = (1 - sliding) * (across.T * masses) @ across + sliding * (flat.T * weights) @ flat
-        pull = (1 - sliding) * (across.T * masses) @ gaps
-        pull += sliding * (flat.T * weights) @ offsets.ravel()
-        pose = small_motion(np.linalg.lstsq(normal, pull, rcond=1e-12)[0], center) @ pose
+        offsets = target - moved
+        masses = sliding * given + (1 - sliding) * _discounted(given, np.abs((normals * offsets).sum(axis=1)))
+        pose = surface_step(Pairs(moved, offsets, normals, masses), given @ moved, sliding, scale=scale) @ pose
     return pose

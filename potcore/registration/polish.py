@@ -1,13 +1,12 @@
 """The fine polish: robust point-to-plane steps between the original points of both clouds."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from potcore.arrays import Array
+from potcore.registration.fitting import Pairs, surface_step
 from potcore.registration.lookup import as_batch
 from potcore.registration.overlap import residual_curve
-from potcore.registration.rigid import invert, motion_jacobian, move, rotation_of, small_motion
+from potcore.registration.rigid import invert, move, rotation_of
 from potcore.registration.sampling import Indices, some
 from potcore.registration.scene import Scan, Scene
 
@@ -18,20 +17,6 @@ SIDEWAYS = 1.3  # tolerances along the surface, beyond which a point is past the
 FACING = 4  # the power of the cosine between two normals, as a weight
 SLIDING = 1e-4  # the weight of an offset along the surface, for motions that the shape leaves free
 REST = 1 / 500  # voxels
-
-
-class Pairs(NamedTuple):
-    """Points, their offsets to their partners, and the normals there, in one frame."""
-
-    points: Array
-    offsets: Array
-    normals: Array
-    weights: Array
-
-    def turned_around(self, pose: Array) -> "Pairs":
-        """As pairs from the partners, after `pose`."""
-        ends, starts = move(pose, self.points), move(pose, self.points + self.offsets)
-        return Pairs(starts, ends - starts, self.normals @ rotation_of(pose).T, self.weights)
 
 
 def _probes(ours: Scan, theirs: Scan, pose: Array) -> Indices:
@@ -63,17 +48,12 @@ def _pairs(ours: Scan, theirs: Scan, probes: Indices, pose: Array, reach: float,
 
 
 def _step(pairs: Pairs, sliding: float, scale: bool) -> Array:
-    """The Gauss-Newton step for the offsets across the surface, and those in any direction times `sliding`."""
+    """A `surface_step` in which pairs far over the median offset count little."""
     points, offsets, normals, weights = (values[pairs.weights > 0] for values in pairs)
     gaps = (offsets * normals).sum(axis=1)
     squares = (1 - sliding) * gaps**2 + sliding * (offsets**2).sum(axis=1)
     weights = (weights / (1 + squares / (9 * np.median(squares) + 1e-24))) ** 2
-    center = points.mean(axis=0)
-    jacobian = motion_jacobian(points + offsets / 2 - center, scale=scale)
-    rows = np.vstack([np.einsum("nd,ndk->nk", normals, jacobian), *jacobian.swapaxes(0, 1)])
-    weighted = rows.T * np.outer([1 - sliding, *[sliding] * points.shape[1]], weights).ravel()
-    pull = weighted @ np.concatenate([gaps, *offsets.T])
-    return small_motion(np.linalg.lstsq(weighted @ rows, pull, rcond=1e-12)[0], center)
+    return surface_step(Pairs(points, offsets, normals, weights), points.mean(axis=0), sliding, scale=scale)
 
 
 def polish_pose(scene: Scene, pose: Array, *, aligned: bool, scale: bool) -> Array:

@@ -10,9 +10,9 @@ import numpy as np
 
 from potcore.arrays import Array
 from potcore.registration.landmarks import coincidence, tolerance
-from potcore.registration.lookup import Batch, as_batch, dot, move_batch
+from potcore.registration.lookup import Batch, Contact, as_batch, dot, move_batch
 from potcore.registration.rigid import invert, rotation_of
-from potcore.registration.sampling import some
+from potcore.registration.sampling import Indices, some
 from potcore.registration.scene import Scan, Scene
 
 PROBES = 1000
@@ -54,15 +54,34 @@ FAR_PRIOR = -1.2  # the logarithm of the odds
 OFFSET = 21.0  # of that logarithm, which brings a usual true pose to a score of 10
 
 
-def _counts(ours: Scan, theirs: Scan, poses: Array, probes: int) -> dict[str, Array]:
-    """For each pose, the voxels of our scan in each class, estimated from `probes` of them."""
+class _Probes(NamedTuple):
+    """Some of our voxels after each pose, and how they meet the other surface."""
+
+    chosen: Indices
+    moved: Batch
+    normals: Batch
+    contact: Contact
+    cosines: Batch
+
+    def lying_on(self, width: float) -> Batch:
+        """From 0 to 1: over the other surface, parallel to it, and within about `width` of it."""
+        over = self.contact.along < OVER**2
+        return over * (self.cosines**2) ** 2 * np.exp(self.contact.across**2 / (-2 * width**2))
+
+
+def _probe(ours: Scan, theirs: Scan, poses: Array, probes: int) -> _Probes:
     chosen = some(len(ours.points), probes)
     moved = move_batch(poses, as_batch(ours.points[chosen]))
     normals = rotation_of(poses).astype(np.float32) @ as_batch(ours.facets[chosen])
     contact = theirs.lookup.contact(moved)
-    cosines = dot(normals, contact.normals)
+    return _Probes(chosen, moved, normals, contact, dot(normals, contact.normals))
+
+
+def _counts(ours: Scan, theirs: Scan, poses: Array, probes: int) -> dict[str, Array]:
+    """For each pose, the voxels of our scan in each class, estimated from `probes` of them."""
+    chosen, moved, normals, contact, cosines = probed = _probe(ours, theirs, poses, probes)
     parallel, over, squares = cosines**2, contact.along < OVER**2, contact.across**2
-    tight, snug, loose = (over * parallel**2 * np.exp(squares / (-2 * width**2)) for width in (TIGHT, SNUG, LOOSE))
+    tight, snug, loose = map(probed.lying_on, (TIGHT, SNUG, LOOSE))
     on, bend = over & (squares < 1), np.sqrt(ours.bend[chosen], dtype=np.float32)
     resistance = (contact.normals * snug[:, None]) @ contact.normals.mT
 
@@ -94,20 +113,18 @@ def _counts(ours: Scan, theirs: Scan, poses: Array, probes: int) -> dict[str, Ar
     return {name: count * (len(ours.points) / len(chosen)) for name, count in counts.items()}
 
 
-def _both_ways(scene: Scene, poses: Array, probes: int) -> dict[str, Array]:
-    forth = _counts(scene.source, scene.target, poses, probes)
-    back = _counts(scene.target, scene.source, invert(poses), probes)
-    return {name: forth[name] + back[name] for name in forth}
+def _both_ways(scene: Scene, poses: Array) -> tuple[tuple[Scan, Scan, Array], ...]:
+    return (scene.source, scene.target, poses), (scene.target, scene.source, invert(poses))
 
 
 def pose_scores(scene: Scene, poses: Array, probes: int = PROBES) -> Array:
     """A positive score for each of `poses`. On surfaces a true pose seldom scores under 4, and 10 is usual."""
     if scene.has_few_points or scene.dimension == 2:  # The terms were fitted on surfaces.
         return contact_scores(scene, poses)
-    counts = _both_ways(scene, poses, probes)
+    forth, back = (_counts(*way, probes) for way in _both_ways(scene, poses))
 
     def log_odds(terms: dict[str, Term]) -> Array:
-        logs = [term.power * np.log(counts[name] + term.allowance) for name, term in terms.items()]
+        logs = [term.power * np.log(forth[name] + back[name] + term.allowance) for name, term in terms.items()]
         return np.sum(logs, axis=0, dtype=float)
 
     seen = np.logaddexp(log_odds(FAR_TERMS) + FAR_PRIOR, log_odds(NEAR_TERMS))
@@ -119,4 +136,8 @@ def contact_scores(scene: Scene, poses: Array) -> Array:
     if scene.has_few_points:
         smaller, larger, poses = scene.by_size(poses)
         return coincidence(poses, smaller, larger, tolerance(smaller, larger)).mean(axis=1)
-    return (_both_ways(scene, poses, PROBES)["tight"] + SURFACE_TERMS["tight"].allowance) / 10
+    forth, back = (
+        _probe(ours, theirs, way, PROBES).lying_on(TIGHT).mean(axis=1) * len(ours.points)
+        for ours, theirs, way in _both_ways(scene, poses)
+    )
+    return (forth + back + SURFACE_TERMS["tight"].allowance) / 10
