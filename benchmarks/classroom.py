@@ -19,7 +19,7 @@ import numpy as np
 import psutil
 from PIL import Image
 
-from benchmarks.driver import serve
+from benchmarks.driver import POT_EXPLORER, serve
 from benchmarks.harness import table, verdict
 from benchmarks.visitor import Visitor, server_load
 from potcore.ui.menu import PAGES
@@ -108,7 +108,7 @@ def warm_up(url: str) -> None:
 
 def classroom(visitors: int, seconds: float) -> None:
     students = [Student(number) for number in range(visitors)]
-    with serve() as server:
+    with serve(POT_EXPLORER) as server:
         process, peak = psutil.Process(server.pid), 0
         warm_up(server.url)
         end = time.monotonic() + seconds
@@ -151,7 +151,7 @@ def classroom(visitors: int, seconds: float) -> None:
 def one_visitor(runs: int) -> None:
     """Every run is at new settings and is awaited. The cache is made small, so that it is full early on."""
     rng, memory = random.Random(0), []
-    with serve(environment={"POT_EXPLORER_CACHE_MB": "64"}) as server:
+    with serve(POT_EXPLORER, environment={"POT_EXPLORER_CACHE_MB": "64"}) as server:
         visitor = Visitor(server.url, lambda frames: None)
         visitor.open("color")
         visitor.upload(next(widget for kind, widget in visitor.widgets if kind == "file_uploader"), "a.jpg", photo(0))

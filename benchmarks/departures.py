@@ -13,7 +13,7 @@ import numpy as np
 import psutil
 from PIL import Image
 
-from benchmarks.driver import serve
+from benchmarks.driver import POT_EXPLORER, serve
 from benchmarks.harness import table, verdict
 from benchmarks.visitor import Visitor, server_load
 
@@ -42,13 +42,13 @@ def main() -> None:
     parser.add_argument("--visitors", type=int, default=10)
     count = parser.parse_args().visitors
     rows, after, left, errors = [], [], [], []
-    with serve() as server:
+    with serve(POT_EXPLORER) as server:
         process = psutil.Process(server.pid)
         for number in (1, 2):
             with ThreadPoolExecutor(2) as pool:
                 visitors = list(pool.map(attend, [server.url] * count, range(number * count, (number + 1) * count)))
             for visitor in visitors:
-                visitor.finish()
+                visitor.finish(count * PATIENCE)  # The runs take turns, so the first may end among the last.
             held, full = server_load(server.url)["uploads"], process.memory_info().rss / 1e6
             for visitor in visitors:
                 visitor.close()

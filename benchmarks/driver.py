@@ -18,6 +18,7 @@ from playwright.sync_api import Browser, BrowserContext, Error, Locator, sync_pl
 
 ROOT = Path(__file__).resolve().parents[1]
 STREAMLIT_RUN = (sys.executable, "-m", "streamlit", "run")
+POT_EXPLORER = (sys.executable, "-c", "import sys; from potcore.cli import main; sys.exit(main())")
 LOOPBACK = urllib.request.build_opener(urllib.request.ProxyHandler({}))  # Never through a proxy.
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "microsoft-edge")

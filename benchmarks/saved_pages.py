@@ -2,14 +2,13 @@
 
 import statistics
 import subprocess
-import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 from playwright.sync_api import Browser
 
-from benchmarks.driver import App, chromium, serve
+from benchmarks.driver import POT_EXPLORER, App, chromium, serve
 from benchmarks.first_picture import first_picture, page_options, route_of, timed_visitor, warm
 from benchmarks.harness import table, timed, verdict
 from potcore.ui.menu import PAGES
@@ -17,7 +16,6 @@ from potcore.ui.menu import PAGES
 TARGET_MB, TARGET_WRITE_SECONDS, TARGET_DRAG_MS = 25, 30, 100
 ALPHAS = (0.1, 0.3, 0.5, 0.7, 0.9, 0.8, 0.6, 0.4, 0.2)
 REST_MS = 350  # After each move, for all panels to be drawn.
-COMMAND = (sys.executable, "-c", "import sys; from potcore.cli import main; sys.exit(main())")
 
 
 @dataclass(frozen=True)
@@ -55,7 +53,9 @@ def drag_latencies(app: App) -> list[float]:
 
 
 def measure(browser: Browser, url: str, name: str, path: Path, repeats: int) -> Measured:
-    _, writing = timed(lambda: subprocess.run([*COMMAND, "export", name, "-o", path], check=True, capture_output=True))
+    _, writing = timed(
+        lambda: subprocess.run([*POT_EXPLORER, "export", name, "-o", path], check=True, capture_output=True)
+    )
     warm(browser, url, name)
     saved, served, drags, faults = [], [], [], []
     for repeat in range(repeats):

@@ -96,9 +96,9 @@ class Visitor:
         found = [widget for kind, widget in self.widgets if kind == "bidi_component"]
         return [widget for widget in found if f"-pot-{module}-" in widget.id]
 
-    def finish(self) -> None:
+    def finish(self, patience: float = PATIENCE) -> None:
         """Wait until every run on the page has ended."""
-        self._wait(lambda: not any(thread.name == f"feed {id(self)}" for thread in threading.enumerate()))
+        self._wait(lambda: not any(thread.name == f"feed {id(self)}" for thread in threading.enumerate()), patience)
 
     def close(self) -> None:
         self._feeds = {}
@@ -112,8 +112,8 @@ class Visitor:
     def _started(self, token: str) -> bool:
         return (feed := self._feeds.get(token)) is None or feed.is_set()
 
-    def _wait(self, condition: Callable[[], Any]) -> None:
-        deadline = time.monotonic() + PATIENCE
+    def _wait(self, condition: Callable[[], Any], patience: float = PATIENCE) -> None:
+        deadline = time.monotonic() + patience
         while not condition():
             if time.monotonic() > deadline:
                 self.errors.append(f"No answer on the page {self._page!r}")

@@ -1,13 +1,12 @@
 """Frees the session, and so the uploads, of a visitor who has left and not come back."""
 
 import asyncio
-import ctypes
 import gc
-import sys
 
 import streamlit as st
 
 from potcore.ui import internals
+from potcore.ui.memory import return_memory
 
 #: The longest wait for a broken connection to come back, in seconds, whatever `server.disconnectedSessionTTL` says.
 LONGEST_GRACE = 90
@@ -43,8 +42,7 @@ class Departures:
     def _collect(self) -> None:
         self._collection = None
         gc.collect()  # A session is full of cycles, and an idle server never collects by itself.
-        if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
-            libc.malloc_trim(0)  # glibc keeps freed memory for the thread that used it.
+        return_memory()
 
 
 DEPARTURES = Departures()
