@@ -110,10 +110,18 @@ export default class Board {
     this.preview = null;
     this.answers.clear();
     this.root.dispatchEvent(new Event("pot-timeline", { bubbles: true }));
-    clearTimeout(this.reporting);
+    this.reporting?.abort();
     if (!this.data.keepsPosition) return;
     const position = this.player.playing ? null : this.player.index;
-    this.reporting = setTimeout(() => position !== this.data.position && this.send({ position }), SCRUB_PAUSE);
+    const { signal } = (this.reporting = new AbortController());
+    const report = () => {
+      if (signal.aborted) return;
+      this.reporting.abort();
+      if (position !== this.data.position) this.send({ position });
+    };
+    setTimeout(report, SCRUB_PAUSE);
+    // Before a click elsewhere: its rerun needs the position, and a later one would replace it.
+    addEventListener("pointerdown", ({ target }) => this.root.contains(target) || report(), { capture: true, signal });
   }
 
   get control() {
@@ -187,7 +195,7 @@ export default class Board {
 
   destroy() {
     alphaEvents.removeEventListener(this.data.alphaKey, this.onAlpha);
-    clearTimeout(this.reporting);
+    this.reporting?.abort();
     this.stage.close();
     this.answers.clear();
     this.player.stop();
