@@ -16,10 +16,13 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> dict[str, Any]:
-    if args.site and args.route is None and not args.output:
-        return _write_site(args.site)
-    if args.route is not None and args.output and not args.site:
-        return _write_page(args.route, args.output)
+    from potcore.ui.jobs import one_core_a_job
+
+    with one_core_a_job():
+        if args.site and args.route is None and not args.output:
+            return _write_site(args.site)
+        if args.route is not None and args.output and not args.site:
+            return _write_page(args.route, args.output)
     raise InputError("Give either a ROUTE and -o FILE, or --site FOLDER; see 'pot-explorer export --help'.")
 
 

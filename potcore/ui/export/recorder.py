@@ -10,7 +10,7 @@ from potcore.errors import InputError
 from potcore.ui import internals
 from potcore.ui.answers import RESPONDERS
 from potcore.ui.export.store import Store
-from potcore.ui.jobs import RUN_SECONDS, Frame, State, one_core_a_job
+from potcore.ui.jobs import RUN_SECONDS, Frame, State
 from potcore.ui.paths import SHELL
 from potcore.ui.recording import Parameters, handed_over
 from potcore.ui.runs import RUNS, Run
@@ -86,12 +86,11 @@ def record(subject: Subject) -> Generator[Frame, None, Recording]:
 def record_now(subject: Subject, say: Callable[[str], None] = lambda _: None) -> Recording:
     """`record`, for a caller that is no job."""
     frames = record(subject)
-    with one_core_a_job():
-        while True:
-            try:
-                say(f"{subject.title}: {next(frames).label.lower()}")
-            except StopIteration as end:
-                return end.value
+    while True:
+        try:
+            say(f"{subject.title}: {next(frames).label.lower()}")
+        except StopIteration as end:
+            return end.value
 
 
 def _changed(query: str, changes: Parameters) -> str:
