@@ -135,8 +135,8 @@ def small_problems() -> list[Target]:
         problems = {file.stem: read_problem(file) for file in sorted((folder / "problems").glob("*.npz"))}
     else:
         problems = {"gray_grids": gray_grids(*gray_samples()[:2]), "mixtures": mixtures()}
-    problems = {name: problem for name, problem in problems.items() if proven_optimum(problem) > 0}
-    optima = [proven_optimum(problem) for problem in problems.values()]
+    positive = {name: optimum for name, problem in problems.items() if (optimum := proven_optimum(problem)) > 0}
+    problems, optima = {name: problems[name] for name in positive}, list(positive.values())
     runs = {name: in_child(measure, name, list(problems.values()), optima) for name in SMALL_RUNS}
     rows, targets = [], []
     for k, title in enumerate(problems):

@@ -63,10 +63,10 @@ class _Probes(NamedTuple):
     contact: Contact
     cosines: Batch
 
-    def lying_on(self, width: float) -> Batch:
-        """From 0 to 1: over the other surface, parallel to it, and within about `width` of it."""
-        over = self.contact.along < OVER**2
-        return over * (self.cosines**2) ** 2 * np.exp(self.contact.across**2 / (-2 * width**2))
+    def lying_on(self, *widths: float) -> list[Batch]:
+        """For each width, from 0 to 1: over the other surface, parallel to it, and within about that width of it."""
+        flat, squares = (self.contact.along < OVER**2) * (self.cosines**2) ** 2, self.contact.across**2
+        return [flat * np.exp(squares / (-2 * width**2)) for width in widths]
 
 
 def _probe(ours: Scan, theirs: Scan, poses: Array, probes: int) -> _Probes:
@@ -81,7 +81,7 @@ def _counts(ours: Scan, theirs: Scan, poses: Array, probes: int) -> dict[str, Ar
     """For each pose, the voxels of our scan in each class, estimated from `probes` of them."""
     chosen, moved, normals, contact, cosines = probed = _probe(ours, theirs, poses, probes)
     parallel, over, squares = cosines**2, contact.along < OVER**2, contact.across**2
-    tight, snug, loose = map(probed.lying_on, (TIGHT, SNUG, LOOSE))
+    tight, snug, loose = probed.lying_on(TIGHT, SNUG, LOOSE)
     on, bend = over & (squares < 1), np.sqrt(ours.bend[chosen], dtype=np.float32)
     resistance = (contact.normals * snug[:, None]) @ contact.normals.mT
 
@@ -137,7 +137,7 @@ def contact_scores(scene: Scene, poses: Array) -> Array:
         smaller, larger, poses = scene.by_size(poses)
         return coincidence(poses, smaller, larger, tolerance(smaller, larger)).mean(axis=1)
     forth, back = (
-        _probe(ours, theirs, way, PROBES).lying_on(TIGHT).mean(axis=1) * len(ours.points)
+        _probe(ours, theirs, way, PROBES).lying_on(TIGHT)[0].mean(axis=1) * len(ours.points)
         for ours, theirs, way in _both_ways(scene, poses)
     )
     return (forth + back + SURFACE_TERMS["tight"].allowance) / 10

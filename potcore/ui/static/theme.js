@@ -3,6 +3,14 @@ const USUAL_TYPE = 13; // Pixels, on a screen of 1366 x 768.
 
 export const INK = "#31333f"; // potcore.plots.style.INK, which stands for the theme's text color.
 
+// A canvas rewrites any CSS color as #rrggbb.
+const parser = document.createElement("canvas").getContext("2d", { willReadFrequently: true });
+
+export function channels(color) {
+  parser.fillStyle = color;
+  return [1, 3, 5].map((start) => parseInt(parser.fillStyle.slice(start, start + 2), 16));
+}
+
 // `onChange` is called with {text, background, font, scale} at first, and whenever that changes.
 export function watchTheme(root, onChange) {
   let last;

@@ -1,5 +1,6 @@
 // The ways to color the clouds. Each gives both clouds' inks and classes, for `Points.paint`, and a legend.
 import { numbers } from "../dom.js";
+import { channels } from "../theme.js";
 import { plus, scaled } from "./geometry.js";
 
 const EXCESS = 2; // potcore.ui.cloud.EXCESS
@@ -13,14 +14,6 @@ const PALE = 0.5; // The background's share in the color of mass that stays behi
 const mix = (a, b, share) => plus(scaled(a, 1 - share), b, share);
 const css = (color) => `rgb(${color.join(" ")})`;
 
-// A canvas rewrites any CSS color as #rrggbb.
-const parser = document.createElement("canvas").getContext("2d", { willReadFrequently: true });
-
-function parse(color) {
-  parser.fillStyle = color;
-  return [1, 3, 5].map((start) => parseInt(parser.fillStyle.slice(start, start + 2), 16));
-}
-
 function tinted(cloud, color) {
   return cloud.colors ? [...scaled(color, 1 - TEXTURE), TEXTURE, 0] : [...color, 0, 0];
 }
@@ -31,7 +24,7 @@ function ramp(level) {
 }
 
 function bySide(clouds) {
-  const paints = clouds.map((cloud) => ({ inks: [tinted(cloud, parse(cloud.tint))] }));
+  const paints = clouds.map((cloud) => ({ inks: [tinted(cloud, channels(cloud.tint))] }));
   return { paints, legend: [[clouds[0].tint, "source"], [clouds[1].tint, "target"]] };
 }
 
@@ -47,8 +40,8 @@ function byFile(clouds) {
 function byMatch(clouds, view, theme) {
   if (!view.matches) return bySide(clouds);
   const colored = clouds.every((cloud) => cloud.colors);
-  const tints = clouds.map((cloud) => parse(cloud.tint));
-  const pale = tints.map((tint) => mix(tint, parse(theme.background), colored ? PALE / 2 : PALE));
+  const tints = clouds.map((cloud) => channels(cloud.tint));
+  const pale = tints.map((tint) => mix(tint, channels(theme.background), colored ? PALE / 2 : PALE));
   const paints = clouds.map((cloud, side) => ({
     inks: [tinted(cloud, pale[side]), colored ? OWN : tinted(cloud, tints[side]), [...MAGENTA, 0, 0]],
     classes: numbers(view.matches[side]),
@@ -62,7 +55,7 @@ function byMatch(clouds, view, theme) {
 
 function byResidual(clouds, view, theme) {
   if (!view.residuals) return bySide(clouds);
-  const gray = mix(GRAY, parse(theme.background), PALE);
+  const gray = mix(GRAY, channels(theme.background), PALE);
   const source = { inks: Array.from({ length: 256 }, (_, level) => ramp(level)), classes: numbers(view.residuals) };
   const scale = [`linear-gradient(90deg, ${RAMP.map(css)})`, `source, from 0 to ${view.largestResidual} off the target`];
   return { paints: [source, { inks: [tinted(clouds[1], gray)] }], legend: [scale, [css(gray), "target"]] };

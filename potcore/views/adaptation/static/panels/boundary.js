@@ -1,17 +1,10 @@
 // Draws the figure of potcore.plots.adaptation.boundary_figure on a canvas. Plotly is too slow to follow a drag of alpha.
 import { element, numbers } from "../dom.js";
-import { INK } from "../theme.js";
+import { channels, INK } from "../theme.js";
 
 const ZOOM = 3;
 const RASTER = 360; // The most pixels across at which the regions are computed. The browser enlarges them.
 const EDGE = 1.5; // Half the width of the line between the regions, in those pixels.
-
-function channels(color) {
-  const probe = new OffscreenCanvas(1, 1).getContext("2d", { willReadFrequently: true });
-  probe.fillStyle = color;
-  probe.fillRect(0, 0, 1, 1);
-  return probe.getImageData(0, 0, 1, 1).data;
-}
 
 export default class Boundary {
   constructor(parent) {
@@ -79,7 +72,8 @@ export default class Boundary {
         const distance = Math.abs(value) / (step * Math.sqrt(slopeX ** 2 + slopeY ** 2));
         const inked = distance < EDGE + 0.5 ? Math.min(EDGE + 0.5 - distance, 1) : 0;
         const fill = value > 0 ? above : below;
-        for (let c = 0; c < 4; c++) image.data[at + c] = fill[c] + inked * (ink[c] - fill[c]);
+        for (let c = 0; c < 3; c++) image.data[at + c] = fill[c] + inked * (ink[c] - fill[c]);
+        image.data[at + 3] = 255;
       }
     }
     const raster = new OffscreenCanvas(pixels, pixels);
