@@ -7,6 +7,7 @@ import streamlit as st
 
 from potcore.ui.paths import STATIC
 from potcore.ui.recording import hand_over, is_recording
+from potcore.ui.visitors import identify_visitor
 from potcore.ui.wire import encode
 
 _LOADER = (STATIC / "loader.js").read_text(encoding="utf-8")
@@ -41,7 +42,7 @@ def mount(
     component = st.components.v2.component("pot_explorer", js=_LOADER, isolate_styles=False)
     component(
         key=_widget(module, key),
-        data={"module": module, "key": key, "json": encode(data)},
+        data={"page": identify_visitor().page, "module": module, "key": key, "json": encode(data)},
         width=width,
         on_event_change=receive,
         on_rerun_change=lambda: None,

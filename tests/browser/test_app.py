@@ -37,7 +37,15 @@ def test_a_download_is_for_the_visitor_who_asked_and_its_address_tells_nothing(n
     assert status(addresses[0], "POST") == 410
 
 
+#: Long timers do not run out, so a return to a page is a quick one on any machine: its old views are still there.
+QUICK_RETURN = """{
+    const later = setTimeout;
+    setTimeout = (call, delay, ...rest) => later(call, delay > 1000 ? 100 * delay : delay, ...rest);
+}"""
+
+
 def test_a_page_comes_back_as_it_was_left_and_the_back_button_undoes_a_drag(app):
+    app.page.add_init_script(QUICK_RETURN)
     app.open().wait("start")
     for alpha in (0.2, 0.4):
         app.drag_alpha(alpha)
@@ -50,6 +58,7 @@ def test_a_page_comes_back_as_it_was_left_and_the_back_button_undoes_a_drag(app)
     app.settle()
     app.go_to("Start")
     expect(app.page).to_have_url(re.compile(r"/\?alpha=0.2$"))
+    app.wait("start")
     expect(app.panel("start", "matching")).to_contain_text("move 10 of the 50")
 
 

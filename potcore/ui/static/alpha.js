@@ -1,14 +1,17 @@
-// The alpha control. Boards listen to `alphaEvents` for its key, and read `alphaControls`.
+// The alpha control. Boards listen to `alphaEvents` for its name, and read `alphaControls`.
 import { element } from "./dom.js";
 
 export const alphaControls = new Map();
 export const alphaEvents = new EventTarget();
 
+// A page's views outlast a change of page for a moment, and must not follow the next page's control.
+export const controlName = (key, page) => `${page} ${key}`;
+
 const KEYBOARD_PAUSE = 250; // Milliseconds. Held arrow keys are one drag, not many solves.
 
 export default class Alpha {
-  constructor(key) {
-    this.key = key;
+  constructor(key, page) {
+    this.name = controlName(key, page);
     this.dragging = false;
     this.input = element("input", { type: "range", min: 0, max: 1, step: 0.01, id: `pot-alpha-${key}` });
     this.label = element("label", { htmlFor: this.input.id });
@@ -28,7 +31,7 @@ export default class Alpha {
   // Alpha is `fixed` on a saved page that holds no other value.
   update({ value, label, automatic, fixed = false }) {
     this.input.disabled = this.auto.disabled = fixed;
-    alphaControls.set(this.key, this);
+    alphaControls.set(this.name, this);
     this.label.textContent = label;
     this.auto.hidden = automatic === null;
     this.auto.ariaPressed = String(automatic);
@@ -76,7 +79,7 @@ export default class Alpha {
     this.value = value;
     if (value !== null) this.input.value = value;
     this.output.textContent = value === null ? "…" : value.toFixed(Math.round(value * 1000) % 10 ? 3 : 2);
-    alphaEvents.dispatchEvent(new Event(this.key));
+    alphaEvents.dispatchEvent(new Event(this.name));
   }
 
   // A board in full screen borrows the control.
@@ -86,6 +89,6 @@ export default class Alpha {
 
   destroy() {
     clearTimeout(this.timer);
-    if (alphaControls.get(this.key) === this) alphaControls.delete(this.key);
+    if (alphaControls.get(this.name) === this) alphaControls.delete(this.name);
   }
 }

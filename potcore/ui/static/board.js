@@ -1,7 +1,7 @@
 // A grid of panels. Each shows, by precedence: the answer to a view's question, the state for a dragged alpha,
 // the frame being played, the newest frame of a followed run, or the page's own content.
 // With none of these it keeps what it has.
-import { alphaControls, alphaEvents } from "./alpha.js";
+import { alphaControls, alphaEvents, controlName } from "./alpha.js";
 import Answers from "./answers.js";
 import { element, nearest } from "./dom.js";
 import Feed from "./feed.js";
@@ -16,7 +16,8 @@ const TALLEST_ON_A_PHONE = 340;
 const SCRUB_PAUSE = 300; // Milliseconds of rest before the position goes into the URL.
 
 export default class Board {
-  constructor(key) {
+  constructor(key, page) {
+    this.page = page;
     this.panels = new Map();
     this.feeds = new Map();
     this.content = {};
@@ -45,8 +46,9 @@ export default class Board {
   }
 
   update(data) {
-    alphaEvents.removeEventListener(this.data?.alphaKey, this.onAlpha);
-    alphaEvents.addEventListener(data.alphaKey, this.onAlpha);
+    alphaEvents.removeEventListener(this.controlName, this.onAlpha);
+    this.controlName = controlName(data.alphaKey, this.page);
+    alphaEvents.addEventListener(this.controlName, this.onAlpha);
     const sources = ({ play, follow, answer } = {}) => [play, follow, answer].join();
     const newSources = sources(data) !== sources(this.data);
     this.data = data;
@@ -125,7 +127,7 @@ export default class Board {
   }
 
   get control() {
-    return alphaControls.get(this.data.alphaKey);
+    return alphaControls.get(this.controlName);
   }
 
   get followed() {
@@ -194,7 +196,7 @@ export default class Board {
   }
 
   destroy() {
-    alphaEvents.removeEventListener(this.data.alphaKey, this.onAlpha);
+    alphaEvents.removeEventListener(this.controlName, this.onAlpha);
     this.reporting?.abort();
     this.stage.close();
     this.answers.clear();

@@ -34,9 +34,9 @@ async function load(module, parent) {
 export async function mount({ data, parentElement, setStateValue }) {
   if (!classes[data.module]) await load(data.module, parentElement);
   if (!parentElement.isConnected) return;
-  const key = [location.pathname, data.module, data.key].join(" ");
+  const key = [data.page, data.module, data.key].join(" ");
   if (!holders.has(key)) {
-    const view = new classes[data.module](data.key);
+    const view = new classes[data.module](data.key, data.page);
     holders.set(key, element("pot-view", { key, view }, view.root));
   }
   const holder = holders.get(key);

@@ -1,11 +1,12 @@
 // A saved page: it shows one recorded case at a time, and does for the views what Streamlit does in the app.
-import { alphaControls } from "./alpha.js";
+import { alphaControls, controlName } from "./alpha.js";
 import { element } from "./dom.js";
 import { mount } from "./mount.js";
 import { piece } from "./pieces.js";
 
 const main = document.querySelector("main");
 const cases = await piece(main.dataset.cases);
+const page = "saved";
 let wanted;
 
 const boards = () => [...main.querySelectorAll(".pot-board")];
@@ -48,13 +49,13 @@ async function show(number) {
     const { module, key } = next.views[place.dataset.view];
     const setStateValue = (_, { value }) => value === "auto" && restoreAlpha(key);
     const json = JSON.stringify(data[place.dataset.view]);
-    mount({ data: { module, key, json }, parentElement: place, setStateValue });
+    mount({ data: { page, module, key, json }, parentElement: place, setStateValue });
   }
 }
 
 // A run was recorded at one alpha. The slider returns there when the run is shown again.
 function restoreAlpha(key) {
-  const control = alphaControls.get(key);
+  const control = alphaControls.get(controlName(key, page));
   if (!control?.ahead) return;
   control.dragging = false;
   control.show(control.answered);
