@@ -12,6 +12,7 @@ import streamlit
 from google.protobuf.json_format import MessageToDict
 from streamlit import config, runtime
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.runtime import forward_msg_queue
 from streamlit.runtime.fragment import MemoryFragmentStorage
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.pages_manager import PagesManager
@@ -23,6 +24,27 @@ from streamlit.runtime.state.common import user_key_from_element_id
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 __all__ = ["RerunException", "UploadedFile"]
+
+_take_input = SafeSessionState.on_script_will_rerun
+
+
+def protect_input_from_reruns() -> None:
+    """Mend two ways in which Streamlit loses a visitor's input to a rerun that comes at the same moment."""
+    # A rerun empties the queue to the browser. Without this reply, an upload waits for ever.
+    forward_msg_queue._LIFECYCLE_MSG_TYPES |= {"file_urls_response"}
+    SafeSessionState.on_script_will_rerun = _take_all_input  # type: ignore[method-assign, assignment]
+
+
+def _take_all_input(*arguments: Any, **options: Any) -> None:
+    """Run the callbacks while a newer rerun waits. It would stop one halfway, and never call it again."""
+    context = get_script_run_ctx(suppress_warning=True)
+    if context is None or context.script_requests is None:
+        return _take_input(*arguments, **options)
+    context.script_requests.on_scriptrunner_yield = lambda: None  # type: ignore[method-assign]
+    try:
+        _take_input(*arguments, **options)
+    finally:
+        del context.script_requests.on_scriptrunner_yield
 
 
 def session_id() -> str:

@@ -20,6 +20,7 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from potcore import InputError, Problem, solve
+from potcore.ui import internals
 from potcore.ui.answers import RESPONDERS, Responder
 from potcore.ui.assets import PLOTLY, scripts
 from potcore.ui.cache import CACHE, CACHE_MB
@@ -82,6 +83,7 @@ async def lifespan(_app: st.App) -> AsyncIterator[None]:
         _ = limit.value  # A mistyped limit stops the start, not a visitor's job.
     # Streamlit would add and remove this at every rerun, and a job that searches the path just then skips an entry.
     sys.path.append(str(SHELL.parent))
+    internals.protect_input_from_reruns()
     sys.setswitchinterval(0.001)  # Pages must not queue behind solver threads for the interpreter.
     with one_core_a_job():
         solve(Problem([1], [1], [[0]], alpha=1))  # The first visitor should not wait for the exact solver's imports.

@@ -95,7 +95,7 @@ def _widget(key: str) -> str:
 
 
 def _receive(key: str, read: Callable[..., Any]) -> _Slot:
-    """The slot, with any file that has arrived. This is no callback, because a quick second rerun aborts those."""
+    """The slot, with any file that has arrived."""
     slot, file = _slot(key), st.session_state.get(_widget(key))
     if isinstance(file, internals.UploadedFile):
         try:

@@ -151,6 +151,25 @@ def test_a_control_moved_while_an_upload_is_on_its_way_does_not_undo_it(app, tmp
         expect(app.panel("files", "words")).to_have_text("my words / sample two")
 
 
+def test_a_rerun_does_not_swallow_the_start_of_an_upload(app, tmp_path):
+    (tmp_path / "mine.txt").write_text("my words")
+    app.page.add_init_script(SOCKET)
+    app.open().wait("files")
+    app.page.evaluate("held = []")
+    app.page.locator("input[type=file]").first.set_input_files(tmp_path / "mine.txt")
+    app.page.wait_for_function("held.length === 1")
+    app.page.get_by_test_id("stNumberInputStepUp").click()
+    app.page.wait_for_function("held.length === 2")
+    app.page.evaluate("held.forEach((send) => send()); held = null")
+    expect(app.panel("files", "words")).to_have_text("my words / sample two")
+
+
+def test_a_rerun_does_not_cut_a_callback_short(app):
+    app.open("callback").page.get_by_role("button", name="Slow").click()
+    app.page.get_by_test_id("stNumberInputStepUp").click()
+    expect(app.page.get_by_test_id("stText")).to_have_text("seed 1, pressed True")
+
+
 def test_a_job_ends_with_its_control_its_page_and_its_tab(app, new_app, alive):
     def run():
         return app.board("endless").evaluate("root => root.board.data.play")

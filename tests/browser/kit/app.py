@@ -6,4 +6,5 @@ import streamlit as st
 
 from potcore.ui import server
 
-app = st.App(Path(__file__).with_name("shell.py"), routes=server.routes(), on_script_error=server.report_error)
+shell = Path(__file__).with_name("shell.py")
+app = st.App(shell, routes=server.routes(), lifespan=server.lifespan, on_script_error=server.report_error)

@@ -1,3 +1,5 @@
+import time
+
 import kit_jobs
 import streamlit as st
 
@@ -75,8 +77,18 @@ def queue():
     board("counting", ["count"], heights=[40], follow=[start("counting", kit_jobs.counting, budget=1 / 600)])
 
 
+def callback():
+    def press():
+        time.sleep(1)
+        st.session_state["pressed"] = True
+
+    st.button("Slow", on_click=press)
+    st.text(f"seed {seed_control()}, pressed {'pressed' in st.session_state}")
+
+
 def broken():
     raise RuntimeError("a secret of the server")
 
 
-navigate([st.Page(page, title=page.__name__.title()) for page in (files, race, endless, clicks, lesson, queue, broken)])
+pages = files, race, endless, clicks, lesson, queue, callback, broken
+navigate([st.Page(page, title=page.__name__.title()) for page in pages])
