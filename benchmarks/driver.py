@@ -163,16 +163,16 @@ class App:
         return self.board(board).locator(f'[data-panel="{name}"][data-drawn]')
 
     def settle(self) -> None:
-        """Wait until Streamlit has been idle for a moment."""
+        """Wait until Streamlit has been idle for a moment. It counts looks, because a busy page can stall."""
         if self._saved:
             return
         self.page.wait_for_function(
-            """(since) => {
+            """(calm) => {
                 const idle = document.querySelector('[data-test-script-state="notRunning"]');
-                if (!idle || !since.time) since.time = performance.now();
-                return idle && performance.now() - since.time > 400;
+                calm.looks = idle ? calm.looks + 1 : 0;
+                return calm.looks > 16;
             }""",
-            arg={},
+            arg={"looks": 0},
             polling=25,
         )
 
