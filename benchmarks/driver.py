@@ -30,6 +30,16 @@ _FLAGS = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",  # A stray request is noted, and goes nowhere.
 ]
 
+#: Streamlit's page looks idle until the server starts the rerun that it has asked for.
+_NOTE_UNANSWERED = """{
+    const { send } = WebSocket.prototype;
+    WebSocket.prototype.send = function (message) {
+        window.unanswered = true;
+        this.addEventListener("message", () => (window.unanswered = false), { once: true });
+        send.call(this, message);
+    };
+}"""
+
 
 class NoBrowser(Exception):
     pass
@@ -129,6 +139,7 @@ class App:
         self.close = self.context.close if isinstance(browser, Browser) else self.page.close
         self.page.set_viewport_size({"width": width, "height": height})
         self.page.emulate_media(color_scheme="dark" if dark else "light")
+        self.page.add_init_script(_NOTE_UNANSWERED)
         self.page.on("pageerror", lambda error: self.faults.append(error.stack or error.message))
         self.page.on("request", lambda request: self._check_host(request.url))
         self._saved: str | None = None
@@ -169,7 +180,7 @@ class App:
         self.page.wait_for_function(
             """(calm) => {
                 const idle = document.querySelector('[data-test-script-state="notRunning"]');
-                calm.looks = idle ? calm.looks + 1 : 0;
+                calm.looks = idle && !window.unanswered ? calm.looks + 1 : 0;
                 return calm.looks > 16;
             }""",
             arg={"looks": 0},
