@@ -3,7 +3,6 @@
 import logging
 import secrets
 from collections.abc import Sequence
-from typing import NoReturn
 
 import streamlit as st
 
@@ -27,7 +26,9 @@ def navigate(pages: Sequence[st.Page]) -> None:
     if st.session_state.setdefault("pot-page", chosen.url_path) != chosen.url_path:
         _arrive(chosen.url_path, remembered.get(chosen.url_path, {}))
     if "returning-to" in st.session_state:
-        _return(*st.session_state["returning-to"])
+        with visiting(chosen.url_path):
+            _return(*st.session_state["returning-to"])
+        return
     restore_parameters()
     st.set_page_config(page_title=f"{chosen.title} · POT Explorer", page_icon=_ICON, layout="wide")
     st.logo(_ICON)
@@ -55,11 +56,11 @@ def _arrive(page: str, settings: dict[str, list[str]]) -> None:
         st.session_state["returning-to"] = secrets.token_hex(4), settings
 
 
-def _return(visit: str, settings: dict[str, list[str]]) -> NoReturn:
+def _return(visit: str, settings: dict[str, list[str]]) -> None:
     """Restore the URL once the browser has changed its path, or its history gets the last page with this query."""
     if not last_event("arrival", visit):
         mount("arrival", visit, {})
-        st.stop()
-    del st.session_state["returning-to"]
+        return  # Not st.stop, which would drop the browser's answer if that is already waiting.
     st.query_params.from_dict(settings)
+    del st.session_state["returning-to"]
     st.rerun()  # Widgets read the URL as it was when the run began.
