@@ -25,6 +25,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 __all__ = ["RerunException", "UploadedFile"]
 
+_OWN_RERUN = "pot-own-rerun"
 _take_input = SafeSessionState.on_script_will_rerun
 
 
@@ -32,7 +33,7 @@ def protect_input_from_reruns() -> None:
     """Mend two ways in which Streamlit loses a visitor's input to a rerun that comes at the same moment."""
     # A rerun empties the queue to the browser. Without this reply, an upload waits for ever.
     forward_msg_queue._LIFECYCLE_MSG_TYPES |= {"file_urls_response"}
-    SafeSessionState.on_script_will_rerun = _take_all_input  # type: ignore[method-assign, assignment]
+    SafeSessionState.on_script_will_rerun = _take_all_input  # type: ignore[method-assign]
 
 
 def _take_all_input(*arguments: Any, **options: Any) -> None:
@@ -89,8 +90,14 @@ def rerun_if_idle(session: str) -> bool:
         return False
     # After a change of page, the query that Streamlit has kept is still the last page's.
     info.session._client_state.query_string = _query(info.session.session_state)
+    info.session.session_state._old_state[_OWN_RERUN] = True
     info.session.request_rerun(info.session._client_state)
     return True
+
+
+def take_own_rerun() -> bool:
+    """Whether `rerun_if_idle` started this rerun. It says so only once."""
+    return streamlit.session_state.pop(_OWN_RERUN, False)
 
 
 def _query(state: SessionState) -> str:

@@ -9,7 +9,7 @@ from potcore.ui import internals
 
 class _Change(NamedTuple):
     value: str | None
-    sent: bool  # Whether a rerun has finished since, so that a later one has its URL from the browser.
+    sent: bool  # Whether a rerun has finished since, and so has sent it to the browser.
 
 
 def _unconfirmed() -> dict[str, _Change]:
@@ -28,8 +28,9 @@ def restore_parameters() -> None:
     So a change is repeated until the browser's URL shows it, or the visitor goes back in their history.
     """
     changes = _unconfirmed()
+    from_browser = not internals.take_own_rerun()
     for name, (value, sent) in list(changes.items()):
-        if sent and (st.query_params.get(name) == value or internals.is_history_navigation()):
+        if sent and from_browser and (st.query_params.get(name) == value or internals.is_history_navigation()):
             del changes[name]
         else:
             _write(name, value)

@@ -86,13 +86,6 @@ def test_alpha_shows_during_the_drag_and_solves_on_release(app):
     app.page.locator("#pot-alpha-alpha").press("ArrowRight")
     expect(caption).to_have_text("solved at 0.41")
 
-    for alpha, pause in ((0.61, 0), (0.62, 3), (0.63, 10)):  # Another rerun follows before the URL has changed.
-        race = "({ board }, [alpha, pause]) => { board.control.set(alpha); setTimeout(board.rerun, pause) }"
-        app.board("main").evaluate(race, [alpha, pause])
-        app.settle()
-        expect(caption).to_have_text(f"solved at {alpha}")
-        assert f"alpha={alpha}" in app.page.url
-
 
 def test_a_link_restores_the_controls_and_junk_in_it_is_ignored(app, new_app, kit):
     app.open("race?alpha=nan&epsilon=-1&algorithms=<b>&variant=7&seed=x").wait("main")
@@ -130,6 +123,32 @@ def test_a_job_that_ends_just_after_a_click_does_not_undo_it(app):
     app.page.evaluate("held.forEach((send) => send()); held = null")
     app.settle()
     expect(app.page).to_have_title("Files · POT Explorer")
+
+
+def test_a_rerun_that_left_with_the_old_url_does_not_undo_alpha(app):
+    app.page.add_init_script(SOCKET)
+    app.open("race").wait("main")
+    app.board("main").evaluate("({ board }) => { held = []; board.control.set(0.61) }")
+    app.page.wait_for_function("held.length === 1")
+    app.board("main").evaluate("({ board }) => board.rerun()")
+    app.page.wait_for_function("held.length === 2")
+    for _ in range(2):  # The job ends between the two, and the server reruns the page.
+        app.page.evaluate("held.shift()()")
+        app.wait("main")
+        expect(app.panel("main", "picture")).to_contain_text("solved at 0.61")
+        assert "alpha=0.61" in app.page.url
+
+
+def test_a_view_whose_script_comes_late_shows_the_newest_data(app):
+    late = []
+    app.page.route("**/static/board.js", lambda route: late.append(route))
+    app.open("endless")
+    for seed in range(1, 6):
+        app.page.get_by_test_id("stNumberInputStepUp").click()
+        until(app, lambda seed=seed: f"seed={seed}" in app.page.url)
+        app.settle()
+    app.page.unroute("**/static/board.js")
+    expect(app.panel("endless", "flat")).to_be_visible()
 
 
 def test_a_control_moved_while_an_upload_is_on_its_way_does_not_undo_it(app, tmp_path):

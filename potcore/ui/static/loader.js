@@ -3,6 +3,7 @@ const RETRY_PAUSE = 2000;
 
 const [{ name: firstAddress }] = performance.getEntriesByType("navigation"); // Changes of page do not move it.
 const url = new URL("pot/static/mount.js", firstAddress);
+const lastMounts = new WeakMap();
 
 async function reachable() {
   const response = await fetch(url, { cache: "no-store" }).catch(() => null);
@@ -26,8 +27,11 @@ export default function (component) {
     alert.textContent = words;
     component.parentElement.replaceChildren(alert);
   }
-  import(url).then(
+  // One after another: the browser answers imports of a script in any order, and the older data could come last.
+  const imported = Promise.allSettled([lastMounts.get(component.parentElement)]).then(() => import(url));
+  const mounted = imported.then(
     ({ mount }) => mount(component),
     () => reloadOnceReachable(say),
   );
+  lastMounts.set(component.parentElement, mounted);
 }
