@@ -100,6 +100,15 @@ def take_own_rerun() -> bool:
     return streamlit.session_state.pop(_OWN_RERUN, False)
 
 
+def keep_bound_widgets() -> None:
+    """In this rerun, only widgets that are new to the page take their value from the URL."""
+    context = get_script_run_ctx()
+    assert context is not None
+    with context.session_state.query_params() as parameters:
+        for name in list(filter(parameters.is_bound, parameters._initial_query_params)):
+            del parameters._initial_query_params[name]
+
+
 def _query(state: SessionState) -> str:
     return urlencode(state.query_params._query_params, doseq=True)  # With the embed options, which it hides.
 

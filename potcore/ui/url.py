@@ -1,4 +1,4 @@
-"""Query parameters that no Streamlit widget is bound to."""
+"""Query parameters that no Streamlit widget is bound to, and what to do about a URL that lags behind a change."""
 
 from typing import NamedTuple
 
@@ -29,6 +29,8 @@ def restore_parameters() -> None:
     """
     changes = _unconfirmed()
     from_browser = not internals.take_own_rerun()
+    if not from_browser:
+        internals.keep_bound_widgets()  # The query that came with the last click can be from before it.
     for name, (value, sent) in list(changes.items()):
         if sent and from_browser and (st.query_params.get(name) == value or internals.is_history_navigation()):
             del changes[name]

@@ -139,6 +139,22 @@ def test_a_rerun_that_left_with_the_old_url_does_not_undo_alpha(app):
         assert "alpha=0.61" in app.page.url
 
 
+def test_the_end_of_a_job_does_not_undo_a_control_whose_url_lagged(app, alive):
+    def lag(socket):
+        server = socket.connect_to_server()
+        socket.on_message(lambda message: server.send(message.replace(b"seed=4", b"seed=3")))
+
+    app.page.route_web_socket("**/stream", lag)
+    app.open("endless?seed=3").page.get_by_test_id("stNumberInputStepUp").click()
+    until(app, lambda: names(alive) == {"4"})
+    app.settle()
+    app.page.get_by_role("button", name="Stop").click()
+    until(app, lambda: "4" not in names(alive))
+    app.settle()
+    assert not names(alive)
+    expect(app.page.get_by_label("Seed", exact=True)).to_have_value("4")
+
+
 def test_a_view_whose_script_comes_late_shows_the_newest_data(app):
     late = []
     app.page.route("**/static/board.js", lambda route: late.append(route))
