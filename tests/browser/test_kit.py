@@ -156,8 +156,7 @@ def test_the_end_of_a_job_does_not_undo_a_control_whose_url_lagged(app, alive):
 
 
 def test_a_view_whose_script_comes_late_shows_the_newest_data(app):
-    late = []
-    app.page.route("**/static/board.js", lambda route: late.append(route))
+    app.page.route("**/static/board.js", lambda route: None)  # Unanswered until the route is removed.
     app.open("endless")
     for seed in range(1, 6):
         app.page.get_by_test_id("stNumberInputStepUp").click()
